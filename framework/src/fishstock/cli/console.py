@@ -1,0 +1,85 @@
+"""Standard output for results, and standard error for progress, warnings and errors.
+
+Markup, emoji codes and highlighting are off, and control characters are escaped, so a user's text stays text.
+"""
+
+import io
+import logging
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from rich.console import Console, RenderableType
+from rich.text import Text
+
+from fishstock.progress import Progress, unseen
+from fishstock.text import printable
+
+_WIDTH_IN_A_PIPE = 120
+
+
+def _console(*, stderr: bool) -> Console:
+    on_terminal = (sys.stderr if stderr else sys.stdout).isatty()
+    width = None if on_terminal else _WIDTH_IN_A_PIPE
+    return Console(stderr=stderr, width=width, markup=False, emoji=False, highlight=False)
+
+
+def show(*parts: RenderableType) -> None:
+    """Print to standard output. Text inside a table must have gone through `printable` already."""
+    console = _console(stderr=False)
+    for part in parts:
+        console.print(printable(part) if isinstance(part, str) else part, soft_wrap=isinstance(part, str))
+
+
+def say(message: str, label: str = "", style: str = "") -> None:
+    """Print a line to standard error."""
+    _console(stderr=True).print(Text.assemble((label, style), printable(message)), soft_wrap=True)
+
+
+def warn(message: str) -> None:
+    say(message, "Warning: ", "bold yellow")
+
+
+def error(message: str) -> None:
+    say(message, "Error: ", "bold red")
+
+
+class _Notices(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        (warn if record.levelno >= logging.WARNING else say)(record.getMessage())
+
+
+@contextmanager
+def attached() -> Iterator[None]:
+    """Show the library's notices, and survive a character that a Windows code page lacks."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")
+    logger, handler = logging.getLogger("fishstock"), _Notices(logging.INFO)
+    logger.setLevel(logging.INFO)
+    logger.addHandler(handler)
+    try:
+        yield
+    finally:
+        logger.removeHandler(handler)
+
+
+@contextmanager
+def progress(*, time_left: bool = False) -> Iterator[Progress]:
+    """Yield a callback that draws a bar on a terminal, and nothing in a pipe."""
+    if not sys.stderr.isatty():
+        yield unseen
+        return
+    from rich import progress as bars
+
+    columns = (
+        bars.SpinnerColumn("line"),
+        bars.TextColumn("{task.description}", markup=False),
+        bars.BarColumn(),
+        bars.MofNCompleteColumn(),
+        bars.TimeRemainingColumn() if time_left else bars.TimeElapsedColumn(),
+    )
+    console = Console(file=sys.stderr, markup=False, emoji=False, highlight=False)
+    with bars.Progress(*columns, console=console, transient=True, redirect_stdout=False) as display:
+        bar = display.add_task("Starting", total=None)
+        yield lambda task, done, total: display.update(bar, description=printable(task), completed=done, total=total)

@@ -1,0 +1,38 @@
+"""The science that several methods share: production, growth, selectivity, mortality, smoothing and prior rules."""
+
+from fishstock.dynamics.abundance import abundance
+from fishstock.dynamics.growth import age_at_length, length_at_age, weight_at_length
+from fishstock.dynamics.mortality import m_over_k, natural_mortality
+from fishstock.dynamics.ogive import logistic
+from fishstock.dynamics.production import (
+    bmsy_over_k,
+    production_curve,
+    project_production,
+    recruitment_factor,
+    surplus_production,
+)
+from fishstock.dynamics.r_prior import r_prior
+from fishstock.dynamics.reference import FMSY_OVER_M, TARGET_SPR
+from fishstock.dynamics.smoothing import gaussian_smooth, trailing_mean
+from fishstock.dynamics.uncertainty import draw_trait
+
+__all__ = [
+    "FMSY_OVER_M",
+    "TARGET_SPR",
+    "abundance",
+    "age_at_length",
+    "bmsy_over_k",
+    "draw_trait",
+    "gaussian_smooth",
+    "length_at_age",
+    "logistic",
+    "m_over_k",
+    "natural_mortality",
+    "production_curve",
+    "project_production",
+    "r_prior",
+    "recruitment_factor",
+    "surplus_production",
+    "trailing_mean",
+    "weight_at_length",
+]

@@ -1,0 +1,78 @@
+"""Surplus production in the Pella-Tomlinson form, of which Schaefer's is the case `shape = 2`."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from fishstock.model import Curve, FloatArray, Trajectories
+
+#: A projected stock never falls below this B/k. F is counted up to the larger of this yearly rate and twice Fmsy,
+#: since a collapsed stock cannot give the catch that is asked of it.
+_FLOOR = 0.001
+_LARGEST_HARVEST = 1.0
+
+
+def surplus_production(depletion: ArrayLike, r: ArrayLike, shape: ArrayLike = 2.0, p_lim: float = 0.0) -> FloatArray:
+    """Return r/(m - 1) P (1 - P^(m - 1)) min(1, P/p_lim) for depletion P and shape m, as a share of k a year.
+
+    `p_lim` is the depletion below which recruitment falls off: 0.25 in Froese et al. (2017), or 0 for none.
+    """
+    p, m = np.asarray(depletion), np.asarray(shape)
+    return np.asarray(np.asarray(r) / (m - 1) * p * (1 - p ** (m - 1)) * recruitment_factor(p, p_lim))
+
+
+def recruitment_factor(depletion: ArrayLike, p_lim: float) -> FloatArray:
+    """Return min(1, P/p_lim), or 1 where `p_lim` is 0."""
+    p = np.asarray(depletion, dtype=float)
+    return np.minimum(1.0, p / p_lim) if p_lim else np.ones_like(p)
+
+
+def bmsy_over_k(shape: ArrayLike) -> FloatArray:
+    """Return m^(-1/(m - 1)) for the shape m. Fmsy is r/m."""
+    m = np.asarray(shape, dtype=float)
+    return np.asarray(m ** (-1 / (m - 1)))
+
+
+def production_curve(shape: float = 2.0, p_lim: float = 0.0) -> Curve:
+    """Return the curve that a result holds under the name "production"."""
+    depletion = np.linspace(0, 1, 101)
+    peak = float(bmsy_over_k(shape))
+    return Curve(
+        title="Production curve",
+        x_label="Depletion (B/k)",
+        y_label="Catch or surplus production / MSY",
+        x=depletion,
+        lines={"Surplus production": surplus_production(depletion, shape / peak, shape, p_lim)},
+        marks={"Bmsy": peak},
+    )
+
+
+def project_production(
+    catches: ArrayLike,
+    rng: np.random.Generator,
+    *,
+    depletion: ArrayLike,
+    last_catch: ArrayLike,
+    r: ArrayLike,
+    k: ArrayLike,
+    process_sd: ArrayLike = 0.0,
+    shape: ArrayLike = 2.0,
+    p_lim: float = 0.0,
+    reduced_fmsy: bool = False,
+) -> Trajectories:
+    """Carry draws forward, taking one of `catches` in each year after the last that was assessed.
+
+    `depletion` is B/k at the start of that last year, and `last_catch` what was taken in it. Each year,
+    P' = (P + production - C/k) exp(e), with e ~ N(0, process_sd). Every keyword up to `shape` is one number or an array
+    of draws. With `reduced_fmsy`, Fmsy falls with recruitment below `p_lim`.
+    """
+    drawn = np.broadcast_arrays(*(np.ravel(x) for x in (depletion, last_catch, r, k, process_sd, shape)))
+    p, taken, rate, capacity, sd, m = drawn
+    b_bmsy, f_fmsy = [], []
+    for catch in np.ravel(catches):
+        expected = p + surplus_production(p, rate, m, p_lim) - taken / capacity
+        p = np.maximum(expected * np.exp(sd * rng.standard_normal(p.size)), _FLOOR)
+        taken = np.full(p.size, catch)
+        fmsy = rate / m * recruitment_factor(p, p_lim if reduced_fmsy else 0.0)
+        b_bmsy.append(p / bmsy_over_k(m))
+        f_fmsy.append(np.minimum(taken / (capacity * p), np.maximum(_LARGEST_HARVEST, 2 * fmsy)) / fmsy)
+    return Trajectories(b_bmsy=np.transpose(b_bmsy), f_fmsy=np.transpose(f_fmsy))

@@ -1,0 +1,73 @@
+"""The data model: frozen classes that are validated when built and whose arrays are read-only.
+
+Each has `to_dict`, `to_json` and `to_toml`, and `from_dict`, `from_json` and `from_toml`. Bad values raise `InputError`.
+"""
+
+from fishstock.model.analyses import Peel, Projection, Refit, Retrospective, Sensitivity
+from fishstock.model.assessment import Assessment, Provenance
+from fishstock.model.errors import InputError, MethodError
+from fishstock.model.estimates import Estimate, Prior, ReferencePoints, Series, Status
+from fishstock.model.fits import Curve, IndexFit, LengthFit, Surface
+from fishstock.model.knowledge import LifeHistory, Priors, Trait
+from fishstock.model.observations import (
+    AbundanceIndex,
+    CatchAtAge,
+    CatchSeries,
+    DatedLengths,
+    FishingPattern,
+    LengthFrequency,
+    Recruitment,
+)
+from fishstock.model.record import Correction, Record
+from fishstock.model.result import Result, Trajectories
+from fishstock.model.settings import Evidence, Scenario, VerdictSettings, Weight
+from fishstock.model.stock import Source, Stock
+from fishstock.model.values import FloatArray, IntArray
+from fishstock.model.verdict import Caveat, Line, Opinion, Verdict
+
+__all__ = [
+    "AbundanceIndex",
+    "Assessment",
+    "CatchAtAge",
+    "CatchSeries",
+    "Caveat",
+    "Correction",
+    "Curve",
+    "DatedLengths",
+    "Estimate",
+    "Evidence",
+    "FishingPattern",
+    "FloatArray",
+    "IndexFit",
+    "InputError",
+    "IntArray",
+    "LengthFit",
+    "LengthFrequency",
+    "LifeHistory",
+    "Line",
+    "MethodError",
+    "Opinion",
+    "Peel",
+    "Prior",
+    "Priors",
+    "Projection",
+    "Provenance",
+    "Record",
+    "Recruitment",
+    "ReferencePoints",
+    "Refit",
+    "Result",
+    "Retrospective",
+    "Scenario",
+    "Sensitivity",
+    "Series",
+    "Source",
+    "Status",
+    "Stock",
+    "Surface",
+    "Trait",
+    "Trajectories",
+    "Verdict",
+    "VerdictSettings",
+    "Weight",
+]

@@ -1,0 +1,174 @@
+"""What one method found."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import TYPE_CHECKING, Any, Literal, final
+
+import numpy as np
+from attrs import Factory, asdict, field, frozen
+
+from fishstock.model import checks
+from fishstock.model.base import Model, checked, frame
+from fishstock.model.convert import TRANSIENT
+from fishstock.model.errors import Fault
+from fishstock.model.estimates import Estimate, Prior, ReferencePoints, Series, Status
+from fishstock.model.fits import Curve, IndexFit, LengthFit, Surface
+from fishstock.model.record import Record
+from fishstock.model.values import FloatArray, floats
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+State = Literal["ok", "skipped", "failed"]
+
+_THINNED_DRAWS = 400
+
+
+def _thin(result: "Result") -> dict[str, FloatArray]:
+    """Keep evenly spaced draws of each quantity that has one value a draw, the same draws for all."""
+    flat = {name: draws.ravel() for name, draws in result.draws.items() if draws.ndim == 2}
+    return {
+        name: draws[np.linspace(0, draws.size - 1, min(draws.size, _THINNED_DRAWS)).astype(int)]
+        for name, draws in flat.items()
+    }
+
+
+@final
+@frozen(kw_only=True, field_transformer=checked)
+class Result(Model):
+    """One method's findings for one stock, or for one of its length samples.
+
+    A method fills what it has. The figures and the verdict go by these fields and names, never by the method's name.
+
+    Attributes:
+        method: Set by the framework, as are `citation`, `options`, `record` and `seconds`.
+        label: Tells apart several results of one method, such as the name of a length sample.
+        state: With "skipped" or "failed", `reason` says why.
+        line: The line of evidence, if it is not the method's usual one.
+        year: The year that `status` describes.
+        warnings: Doubts about this fit, each a sentence.
+        notes: Plain facts about how the fit went, each a sentence.
+        p_overfished: If left out, it comes from the draws of `b_bmsy` or else `spr`, and failing those from `status`.
+        p_overfishing: The same, from `f_fmsy` or else `f_m`.
+        parameters: The method's own, such as r, k, q or sl50.
+        series: By year. Known names are b_bmsy, f_fmsy, depletion, biomass, f, process_deviation, spr, spr_smoothed,
+            f_m, sl50 and sl95. Others are drawn under their own names.
+        priors: As really used. One is drawn over the draws of the same name. The depletion priors are named
+            depletion_start, depletion_mid and depletion_end, and each gives its `year`.
+        converged: False takes away the result's say in the verdict. None where it does not apply.
+        diagnostics: Numbers by name. A sampler gives ess_min, rhat_max and divergences.
+        curves: By name. "production" is surplus production over MSY against B/k, and gets the stock's path drawn on it.
+        draws: By name, each shaped (chain, draw) or (chain, draw, year), in sampling order. Use the names of
+            `parameters`, `status` and `reference_points`. They are neither saved nor compared.
+        thinned: A few hundred of the draws that are shaped (chain, draw), which are saved. Made from `draws`.
+        seconds: The time of the fit alone. It is not compared.
+    """
+
+    method: str = ""
+    label: str | None = None
+    state: State = "ok"
+    reason: str | None = None
+    line: str = ""
+    year: int | None = None
+    warnings: Sequence[str] = ()
+    notes: Sequence[str] = ()
+    reference_points: ReferencePoints = Factory(ReferencePoints)
+    status: Status = Factory(Status)
+    p_overfished: float | None = field(default=None, validator=checks.probability)
+    p_overfishing: float | None = field(default=None, validator=checks.probability)
+    parameters: Mapping[str, Estimate] = Factory(dict)
+    series: Mapping[str, Series] = field(factory=dict, repr=False)
+    priors: Mapping[str, Prior] = field(factory=dict, repr=False)
+    converged: bool | None = None
+    diagnostics: Mapping[str, float] = Factory(dict)
+    index_fits: Sequence[IndexFit] = field(default=(), repr=False)
+    length_fits: Sequence[LengthFit] = field(default=(), repr=False)
+    curves: Mapping[str, Curve] = field(factory=dict, repr=False)
+    surfaces: Mapping[str, Surface] = field(factory=dict, repr=False)
+    draws: Mapping[str, FloatArray] = field(factory=dict, repr=False, eq=False, metadata={TRANSIENT: True})
+    thinned: Mapping[str, FloatArray] = field(default=Factory(_thin, takes_self=True), repr=False)
+    citation: str = field(default="", repr=False)
+    options: Mapping[str, Any] = field(factory=dict, repr=False)
+    record: Record | None = field(default=None, repr=False)
+    seconds: float = field(default=0.0, eq=False, validator=checks.not_negative)
+
+    def _faults(self) -> Iterator[Fault]:
+        if self.state != "ok" and not self.reason:
+            yield Fault("reason", f"is missing. Say why the result is {self.state}.")
+        for name, draws in self.draws.items():
+            if draws.ndim not in (2, 3):
+                yield Fault(f"draws.{name}", "must be shaped (chain, draw). For one chain, pass draws[None].")
+            elif draws.shape[0] * draws.shape[1] > checks.MAX_DRAWS:
+                yield Fault(f"draws.{name}", f"has more than the limit of {checks.MAX_DRAWS:,} draws.")
+        for place, arrays in [("draws", self.draws), ("thinned", self.thinned)]:
+            for name, draws in arrays.items():
+                if not draws.size or not np.isfinite(draws).all():
+                    yield Fault(f"{place}.{name}", "must hold finite numbers, and at least one.")
+
+    @property
+    def title(self) -> str:
+        """The method's name, with the label if there is one."""
+        return self.method if self.label is None else f"{self.method} ({self.label})"
+
+    def to_frame(self) -> "pd.DataFrame":
+        """Return a row for each estimate: method, label, year, group, quantity, value, low and high."""
+        groups = {
+            "status": asdict(self.status, recurse=False),
+            "reference_points": asdict(self.reference_points, recurse=False),
+            "parameters": self.parameters,
+        }
+        rows = [
+            (self.method, self.label, self.year, group, name, found.value, found.low, found.high)
+            for group, estimates in groups.items()
+            for name, found in estimates.items()
+            if found is not None
+        ]
+        table = frame(rows, ["method", "label", "year", "group", "quantity", "value", "low", "high"])
+        return table.astype(dict.fromkeys(["value", "low", "high"], float))
+
+    def series_frame(self) -> "pd.DataFrame":
+        """Return a row for each series and year: method, label, quantity, year, value, low and high."""
+        rows = [
+            (self.method, self.label, name, *row)
+            for name, series in self.series.items()
+            for row in zip(series.years, series.value, series.low, series.high, strict=True)
+        ]
+        return frame(rows, ["method", "label", "quantity", "year", "value", "low", "high"])
+
+    def draws_frame(self) -> "pd.DataFrame":
+        """Return a row for each draw of each quantity that has one value a draw: quantity, chain, draw and value."""
+        rows = [
+            (name, chain, draw, value)
+            for name, draws in self.draws.items()
+            if draws.ndim == 2
+            for (chain, draw), value in np.ndenumerate(draws)
+        ]
+        return frame(rows, ["quantity", "chain", "draw", "value"])
+
+    def to_arviz(self) -> Any:
+        """Return the draws as ArviZ's posterior. Needs the extra `arviz`, and a result that was not read from JSON."""
+        if not self.draws:
+            raise ValueError(f"{self.title} holds no draws by chain. JSON does not keep them: run the method again.")
+        try:
+            import arviz
+        except ImportError:
+            raise ImportError("to_arviz needs ArviZ. Install it with: pip install arviz") from None
+        if arviz.__version__.startswith("0."):
+            return arviz.from_dict(posterior=dict(self.draws))
+        return arviz.from_dict({"posterior": dict(self.draws)})
+
+
+@final
+@frozen(kw_only=True, field_transformer=checked)
+class Trajectories(Model):
+    """A method's draws carried forward under given catches. Both arrays are shaped (draw, year)."""
+
+    b_bmsy: FloatArray = field(converter=floats)
+    f_fmsy: FloatArray = field(converter=floats)
+
+    def _faults(self) -> Iterator[Fault]:
+        if self.b_bmsy.ndim != 2 or not self.b_bmsy.size:
+            yield Fault("b_bmsy", "must be shaped (draw, year).")
+            return
+        draws, years = (np.arange(size) for size in self.b_bmsy.shape)
+        yield from checks.amounts("b_bmsy", self.b_bmsy, draws, years)
+        yield from checks.amounts("f_fmsy", self.f_fmsy, draws, years)

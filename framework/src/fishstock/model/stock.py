@@ -1,0 +1,97 @@
+"""A stock: everything that a method may use."""
+
+import hashlib
+import json
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any, final
+
+from attrs import Factory, evolve, field, frozen
+
+from fishstock.model import checks
+from fishstock.model.base import Model, checked
+from fishstock.model.errors import Fault, Faults
+from fishstock.model.knowledge import LifeHistory, Priors
+from fishstock.model.observations import (
+    AbundanceIndex,
+    CatchAtAge,
+    CatchSeries,
+    FishingPattern,
+    LengthFrequency,
+    Recruitment,
+)
+from fishstock.model.settings import Evidence, Scenario, VerdictSettings
+
+
+@final
+@frozen(kw_only=True, field_transformer=checked)
+class Source(Model):
+    """How one table was read: its place in the stock file, its file as named there, and what it was taken to be.
+
+    `notes` are plain facts, such as rows that were skipped. `warnings` are readings that a person should confirm.
+    """
+
+    key: str
+    file: str
+    layout: str
+    notes: Sequence[str] = ()
+    warnings: Sequence[str] = ()
+
+
+@final
+@frozen(kw_only=True, field_transformer=checked)
+class Stock(Model):
+    """One stock's data, life history, priors and settings. Only `name` is needed.
+
+    `methods` holds each method's options by its name. `notes` are shown with the verdict's caveats. `sources` tell how
+    the tables were read, and take no part in equality.
+    """
+
+    name: str = field(validator=checks.not_blank)
+    species: str | None = None
+    notes: Sequence[str] = ()
+    catch: CatchSeries | None = None
+    indices: Sequence[AbundanceIndex] = field(default=(), validator=checks.distinct_names)
+    lengths: Sequence[LengthFrequency] = field(default=(), validator=checks.distinct_names)
+    at_age: FishingPattern | None = None
+    catch_at_age: CatchAtAge | None = None
+    recruitment: Recruitment | None = None
+    life_history: LifeHistory = Factory(LifeHistory)
+    priors: Priors = Factory(Priors)
+    methods: Mapping[str, Mapping[str, Any]] = Factory(dict)
+    evidence: Sequence[Evidence] = ()
+    verdict: VerdictSettings = Factory(VerdictSettings)
+    scenarios: Sequence[Scenario] = field(default=(), validator=checks.distinct_names)
+    sources: Sequence[Source] = field(default=(), eq=False, repr=False)
+
+    def _faults(self) -> Iterator[Fault]:
+        if len(self.indices) > checks.MAX_INDICES:
+            yield Fault("indices", f"there are {len(self.indices)}, and the limit is {checks.MAX_INDICES}.")
+        mid_year = self.priors.mid_year
+        if self.catch and mid_year is not None and mid_year not in self.catch.years:
+            span = f"{self.catch.years[0]}-{self.catch.years[-1]}"
+            yield Fault("priors.mid_year", f"is {mid_year}, outside the catch years. Choose a year within {span}.")
+        faults = Faults()
+        for position, scenario in enumerate(self.scenarios, start=1):
+            with faults.at(f"scenario[{position}]"):
+                under(self, scenario)
+        yield from faults.found
+
+
+def under(stock: Stock, scenario: Scenario) -> Stock:
+    """Return `stock` with the changes of `scenario`, and with no scenarios of its own."""
+    faults, changes = Faults(), dict[str, Any]()
+    for key in ("priors", "life_history"):
+        with faults.at(key):
+            old = getattr(stock, key)
+            changes[key] = old.from_dict({**old.to_dict(), **getattr(scenario, key)})
+    faults.raise_any()
+    if scenario.creep is not None:
+        changes["indices"] = [evolve(index, creep=scenario.creep) for index in stock.indices]
+    methods = {name: {**stock.methods.get(name, {}), **options} for name, options in scenario.methods.items()}
+    return evolve(stock, methods={**stock.methods, **methods}, scenarios=(), **changes)
+
+
+def data_hash(stock: Stock) -> str:
+    """Return a SHA-256 of the stock's data and settings. How its files were laid out makes no difference."""
+    data = {key: value for key, value in stock.to_dict().items() if key != "sources"}
+    return hashlib.sha256(json.dumps(data, sort_keys=True).encode("ascii")).hexdigest()

@@ -1,0 +1,106 @@
+"""The weight-of-evidence verdict, with its working."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Literal, final
+
+from attrs import field, frozen
+
+from fishstock.model import checks
+from fishstock.model.base import Model, checked, frame
+from fishstock.model.estimates import Estimate
+from fishstock.model.settings import Scheme
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+Confidence = Literal["low", "medium", "high"]
+
+
+@final
+@frozen(kw_only=True, field_transformer=checked)
+class Opinion(Model):
+    """What one result, or one piece of `outside` evidence, says within its line, as the verdict counts it.
+
+    `share` is its part of the line's say. Where it was `recalibrated`, the figures are those after its method's track
+    record was applied, and the `raw_` ones those before. `record` is a sentence on that record, or on why it has none.
+    """
+
+    method: str
+    label: str | None = None
+    outside: bool = False
+    year: int | None = None
+    stale: bool = False
+    share: float = field(default=1.0, validator=checks.probability)
+    p_overfished: float | None = field(default=None, validator=checks.probability)
+    p_overfishing: float | None = field(default=None, validator=checks.probability)
+    b_bmsy: Estimate | None = None
+    f_fmsy: Estimate | None = None
+    recalibrated: bool = False
+    raw_p_overfished: float | None = field(default=None, validator=checks.probability)
+    raw_p_overfishing: float | None = field(default=None, validator=checks.probability)
+    record: str = ""
+
+    @property
+    def title(self) -> str:
+        """The method's or the evidence's name, with the label if there is one."""
+        return self.method if self.label is None else f"{self.method} ({self.label})"
+
+
+@final
+@frozen(kw_only=True, field_transformer=checked)
+class Line(Model):
+    """One line of evidence: its weight, the `reason` for that weight, and the average of its opinions."""
+
+    line: str
+    weight: float = field(validator=checks.not_negative)
+    reason: str = ""
+    p_overfished: float | None = field(default=None, validator=checks.probability)
+    p_overfishing: float | None = field(default=None, validator=checks.probability)
+    b_bmsy: Estimate | None = None
+    f_fmsy: Estimate | None = None
+    opinions: Sequence[Opinion] = ()
+
+
+@final
+@frozen(field_transformer=checked)
+class Caveat(Model):
+    """A reason for care: a code for programs, and a sentence with the stock's own numbers."""
+
+    code: str
+    text: str
+
+
+@final
+@frozen(kw_only=True, field_transformer=checked)
+class Verdict(Model):
+    """The answer to two questions: is the stock overfished, and is overfishing occurring? None means no evidence.
+
+    `summary` says it in plain words. `raw_p_overfished` and `raw_p_overfishing` are the probabilities with no track
+    record applied; they differ from the others only where the verdict was `recalibrated`.
+    """
+
+    summary: str = ""
+    year: int | None = None
+    overfished: bool | None = None
+    overfishing: bool | None = None
+    p_overfished: float | None = field(default=None, validator=checks.probability)
+    p_overfishing: float | None = field(default=None, validator=checks.probability)
+    b_bmsy: Estimate | None = None
+    f_fmsy: Estimate | None = None
+    scheme: Scheme = "kobe"
+    category: str | None = None
+    confidence: Confidence = "low"
+    recalibrated: bool = False
+    raw_p_overfished: float | None = field(default=None, validator=checks.probability)
+    raw_p_overfishing: float | None = field(default=None, validator=checks.probability)
+    lines: Sequence[Line] = ()
+    caveats: Sequence[Caveat] = ()
+
+    def to_frame(self) -> "pd.DataFrame":
+        """Return a row for each opinion: line, weight, method, label, year, share and the two probabilities."""
+        rows = [
+            (line.line, line.weight, one.method, one.label, one.year, one.share, one.p_overfished, one.p_overfishing)
+            for line in self.lines
+            for one in line.opinions
+        ]
+        return frame(rows, ["line", "weight", "method", "label", "year", "share", "p_overfished", "p_overfishing"])

@@ -1,0 +1,59 @@
+"""From a result's draws or interval to the probabilities that the stock is overfished and subject to overfishing."""
+
+import math
+from statistics import NormalDist
+
+import numpy as np
+
+from fishstock.dynamics import FMSY_OVER_M, TARGET_SPR
+from fishstock.model import Estimate, Result
+
+Z95 = NormalDist().inv_cdf(0.975)
+
+#: The log-scale sd given to a value that has no interval, so that a bare number is never taken for a certainty.
+ASSUMED_LOG_SD = 0.5
+
+#: Stands in for 0 on the log scale.
+_TINY = 1e-9
+
+#: The quantities that answer each question, best first, with the threshold of each.
+_OVERFISHED = {"b_bmsy": 1.0, "spr": TARGET_SPR}
+_OVERFISHING = {"f_fmsy": 1.0, "f_m": FMSY_OVER_M}
+
+
+def log_spread(estimate: Estimate) -> tuple[float, float, float]:
+    """Return the log of the value, and the log-scale sds below and above it that its interval implies."""
+    centre = math.log(max(estimate.value, _TINY))
+    if estimate.low is None or estimate.high is None:
+        return centre, ASSUMED_LOG_SD, ASSUMED_LOG_SD
+    low, high = (math.log(max(end, _TINY)) for end in (estimate.low, estimate.high))
+    return centre, max(centre - low, _TINY) / Z95, max(high - centre, _TINY) / Z95
+
+
+def p_below(estimate: Estimate, threshold: float) -> float:
+    """Return the chance of a value under `threshold`, for a log-normal with its own spread on each side."""
+    centre, sd_low, sd_high = log_spread(estimate)
+    distance = math.log(threshold) - centre
+    return NormalDist().cdf(distance / (sd_low if distance < 0 else sd_high))
+
+
+def probabilities(result: Result) -> tuple[float | None, float | None]:
+    """Return the chances of being overfished and of overfishing: as given, else from draws, else from the interval."""
+    overfished, overfishing = result.p_overfished, result.p_overfishing
+    if overfished is None:
+        overfished = _chance(result, _OVERFISHED, below=True)
+    if overfishing is None:
+        overfishing = _chance(result, _OVERFISHING, below=False)
+    return overfished, overfishing
+
+
+def _chance(result: Result, thresholds: dict[str, float], *, below: bool) -> float | None:
+    for name, threshold in thresholds.items():
+        draws = result.draws.get(name, result.thinned.get(name))
+        if draws is not None:
+            last = draws[..., -1] if draws.ndim == 3 else draws
+            return float(np.mean(last < threshold if below else last > threshold))
+        if estimate := getattr(result.status, name):
+            chance = p_below(estimate, threshold)
+            return chance if below else 1 - chance
+    return None
