@@ -1,0 +1,5 @@
+"""Files in, model objects out."""
+
+from fishstock.readers.plain import load
+
+__all__ = ["load"]
