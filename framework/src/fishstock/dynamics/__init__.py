@@ -1,6 +1,7 @@
 """The science that several methods share: production, growth, selectivity, mortality, smoothing and prior rules."""
 
 from fishstock.dynamics.abundance import abundance
+from fishstock.dynamics.catch_rules import catch_rule_priors
 from fishstock.dynamics.growth import age_at_length, length_at_age, weight_at_length
 from fishstock.dynamics.mortality import m_over_k, natural_mortality
 from fishstock.dynamics.ogive import logistic
@@ -22,6 +23,7 @@ __all__ = [
     "abundance",
     "age_at_length",
     "bmsy_over_k",
+    "catch_rule_priors",
     "draw_trait",
     "gaussian_smooth",
     "length_at_age",
