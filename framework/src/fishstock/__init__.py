@@ -9,6 +9,7 @@ The public names are those in `__all__`, here and in the packages directly below
 
 from typing import TYPE_CHECKING
 
+from fishstock.assessing import assess
 from fishstock.files import load_assessment, save_assessment
 from fishstock.hooks import hookimpl
 from fishstock.method import Method
@@ -32,6 +33,7 @@ from fishstock.model import (
 )
 from fishstock.needs import Need
 from fishstock.registry import methods, register, unregister
+from fishstock.verdict.combine import combine
 
 if TYPE_CHECKING:
     from fishstock.readers import load
@@ -55,6 +57,8 @@ __all__ = [
     "Status",
     "Stock",
     "Verdict",
+    "assess",
+    "combine",
     "hookimpl",
     "load",
     "load_assessment",

@@ -76,6 +76,11 @@ class Registry:
         """Return the distribution that a method came from."""
         return self._origins[method]
 
+    def versions_of(self, methods: Iterable[Method]) -> dict[str, str]:
+        """Return the versions of the core and of the distributions that these methods came from."""
+        wanted = {"fishstock-core", *(self._origins.get(method.name) for method in methods)}
+        return {name: version for name, version in sorted(self.versions.items()) if name in wanted}
+
     def collect(self, hook: str, kind: type[_T]) -> list[_T]:
         """Call one hook of every plugin. A plugin that fails is left out, and named in `problems`."""
         found: list[_T] = []

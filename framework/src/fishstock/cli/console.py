@@ -28,7 +28,14 @@ def show(*parts: RenderableType) -> None:
     """Print to standard output. Text inside a table must have gone through `printable` already."""
     console = _console(stderr=False)
     for part in parts:
-        console.print(printable(part) if isinstance(part, str) else part, soft_wrap=isinstance(part, str))
+        if isinstance(part, str):
+            console.print(printable(part), soft_wrap=True)
+        elif console.is_terminal:
+            console.print(part)
+        else:  # Without the padding at the ends of lines.
+            with console.capture() as captured:
+                console.print(part)
+            console.print("\n".join(line.rstrip() for line in captured.get().splitlines()), soft_wrap=True)
 
 
 def say(message: str, label: str = "", style: str = "") -> None:

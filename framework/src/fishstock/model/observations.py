@@ -112,7 +112,9 @@ class LengthFrequency(Model):
     def to_frame(self) -> "pd.DataFrame":
         """Return the columns name, year, length and count."""
         years, lengths = np.meshgrid(self.years, self.mids, indexing="ij")
-        return frame({"name": self.name, "year": years.ravel(), "length": lengths.ravel(), "count": self.counts.ravel()})
+        return frame(
+            {"name": self.name, "year": years.ravel(), "length": lengths.ravel(), "count": self.counts.ravel()}
+        )
 
 
 @final

@@ -1,0 +1,7 @@
+"""Analyses that call the methods again: each takes an `Assessment` and returns one with its findings added."""
+
+from fishstock.analyses.projection import project
+from fishstock.analyses.retrospective import retrospective
+from fishstock.analyses.sensitivity import sensitivity
+
+__all__ = ["project", "retrospective", "sensitivity"]

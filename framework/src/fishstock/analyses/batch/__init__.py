@@ -1,0 +1,1 @@
+"""Assess many stocks, on this machine's cores or on a Dask cluster."""

@@ -1,0 +1,78 @@
+"""Run an assessment's methods again on changed stocks."""
+
+from collections.abc import Callable, Iterable, Sequence
+from pickle import PicklingError
+from typing import Any, TypeVar
+
+from attrs import evolve
+
+from fishstock.analyses.pool import each_locally, worker_count
+from fishstock.analyses.worker import Worker, WorkerLost
+from fishstock.method import Method
+from fishstock.model import Assessment, Caveat, InputError, Result, Stock
+from fishstock.progress import Progress
+from fishstock.registry import registry
+from fishstock.running import run_method
+
+_T = TypeVar("_T")
+
+
+def methods_behind(assessment: Assessment, extra: Iterable[Method]) -> dict[str, Method]:
+    """Return the methods that gave the assessment's results. Raises `InputError` if one is not to be had."""
+    known = registry().methods | {method.name: method for method in extra}
+    names = sorted({result.method for result in assessment.results if result.state != "skipped"})
+    if missing := [name for name in names if name not in known]:
+        raise InputError(
+            f"The method '{missing[0]}' is not installed. Install it, register it, or pass it in `methods`."
+        )
+    return {name: known[name] for name in names}
+
+
+def run_all(
+    job: Callable[..., _T], calls: Sequence[tuple[Any, ...]], task: str, workers: int | None, progress: Progress
+) -> list[_T]:
+    """Return `job(*call)` for each call, in order, using every core."""
+
+    def attempt(worker: Worker, position: int) -> list[_T]:
+        try:
+            return [worker.run(job, *calls[position])]
+        except (PicklingError, WorkerLost):
+            return []
+
+    outcomes: dict[int, _T] = {}
+    count = min(worker_count(workers), len(calls))
+    progress(task, 0, len(calls))
+    if count > 1:
+        for position, outcome in each_locally(attempt, range(len(calls)), count):
+            outcomes.update({position: one for one in outcome})
+            progress(task, len(outcomes), len(calls))
+    for position, call in enumerate(calls):
+        if position not in outcomes:  # There is one core, or the method cannot travel to another process.
+            outcomes[position] = job(*call)
+            progress(task, len(outcomes), len(calls))
+    return [outcomes[position] for position in range(len(calls))]
+
+
+def refit(method: Method, stock: Stock, seed: int) -> list[Result]:
+    """Run a method, keeping only what the analyses compare."""
+    return [
+        evolve(result, draws={}, thinned={}, index_fits=(), length_fits=(), curves={}, surfaces={})
+        for result in run_method(method, stock, seed)
+    ]
+
+
+def why_not_counted(result: Result | None) -> str | None:
+    if result is None:
+        return "no data were left for it"
+    return result.reason if result.state != "ok" else "it did not converge" if result.converged is False else None
+
+
+def with_caveats(assessment: Assessment, code: str, texts: Iterable[str]) -> Assessment:
+    """Replace the verdict's caveats of one code, keeping the user's notes last."""
+    kept = [caveat for caveat in assessment.verdict.caveats if caveat.code != code]
+    caveats = sorted([*kept, *(Caveat(code, text) for text in texts)], key=lambda caveat: caveat.code == "note")
+    return evolve(assessment, verdict=evolve(assessment.verdict, caveats=caveats))
+
+
+def with_warning(assessment: Assessment, warning: str) -> Assessment:
+    return evolve(assessment, warnings=list(dict.fromkeys([*assessment.warnings, warning])))

@@ -1,0 +1,123 @@
+"""`fishstock assess`."""
+
+from pathlib import Path
+
+import click
+
+import fishstock
+from fishstock import files
+from fishstock.cli import console, options
+from fishstock.model import Assessment, InputError, Stock
+
+_STANDARD_OUTPUT = "-"
+
+
+@click.command("assess")
+@click.argument("stock_file", metavar="STOCK.toml")
+@options.methods
+@options.seed
+@click.option("--json", "json_path", metavar="PATH", help="Save the assessment as JSON; - writes only that, to stdout.")
+@click.option("--report", metavar="PATH", help="Write the report, as one HTML file.")
+@click.option("--export", metavar="DIR", help="Write the figures as PNG and SVG, and the tables as CSV.")
+@click.option("--retrospective", is_flag=True, help="Refit without the last 1 to 5 years.")
+@click.option("--sensitivity", is_flag=True, help="Refit under the stock's scenarios and the default ones.")
+@click.option("--project", is_flag=True, help="Project 10 years under constant catches.")
+@click.option("--full", is_flag=True, help="All three of the above.")
+@click.option(
+    "--catch",
+    "catches",
+    type=float,
+    metavar="C",
+    multiple=True,
+    help="Project this catch; repeat for more. [default: 0 to 140% of the recent catch]",
+)
+@click.option(
+    "--probability",
+    type=float,
+    metavar="P",
+    help="Project, and find the largest catch that leaves the stock green with this chance. [default: 0.6]",
+)
+@options.workers
+def command(
+    stock_file: str,
+    methods: tuple[str, ...],
+    seed: int,
+    json_path: str | None,
+    report: str | None,
+    export: str | None,
+    retrospective: bool,
+    sensitivity: bool,
+    project: bool,
+    full: bool,
+    catches: tuple[float, ...],
+    probability: float | None,
+    workers: int | None,
+) -> None:
+    """Assess a stock, and weigh the evidence into a verdict."""
+    from fishstock import analyses
+    from fishstock.analyses.projection import DEFAULT_PROBABILITY, check_request
+
+    stock = fishstock.load(stock_file)
+    chance = DEFAULT_PROBABILITY if probability is None else probability
+    check_request(catches or None, chance)
+    _check_outputs(Path(stock_file), stock, [None if json_path == _STANDARD_OUTPUT else json_path, report])
+    if export is not None:
+        files.make_folder(export)
+    with console.progress() as progress:
+        assessment = fishstock.assess(stock, methods or None, seed=seed, progress=progress)
+        if retrospective or full:
+            assessment = analyses.retrospective(assessment, workers=workers, progress=progress)
+        if sensitivity or full:
+            assessment = analyses.sensitivity(assessment, workers=workers, progress=progress)
+        if project or full or catches or probability is not None:
+            assessment = analyses.project(
+                assessment, catches or None, probability=chance, workers=workers, progress=progress
+            )
+    _tell(assessment, as_json=json_path == _STANDARD_OUTPUT)
+    _save(assessment, None if json_path == _STANDARD_OUTPUT else json_path, report, export)
+    if not stock.evidence and not any(result.state == "ok" for result in assessment.results):
+        reasons = [f"{result.title}: {result.reason}" for result in assessment.results]
+        console.error("\n  ".join(["No method gave a result.", *(reasons or ["No method is installed."])]))
+        raise SystemExit(1)
+
+
+def _check_outputs(stock_file: Path, stock: Stock, outputs: list[str | None]) -> None:
+    taken = {path.resolve() for path in [stock_file, *(stock_file.parent / source.file for source in stock.sources)]}
+    for output in outputs:
+        if output is not None:
+            files.check_writable(output)
+            if Path(output).resolve() in taken:
+                raise InputError(f"{output}: this run already reads or writes that file. Choose another path.")
+            taken.add(Path(output).resolve())
+
+
+def _tell(assessment: Assessment, *, as_json: bool) -> None:
+    for warning in assessment.warnings:
+        console.warn(warning)
+    for result in assessment.results:
+        for warning in [*result.warnings, *([f"failed: {result.reason}"] if result.state == "failed" else [])]:
+            console.warn(f"{result.title}: {warning}")
+    if as_json:
+        click.echo(assessment.to_json())
+    else:
+        from fishstock.report.terminal import render
+
+        console.show(*render(assessment))
+
+
+def _save(assessment: Assessment, json_path: str | None, report: str | None, export: str | None) -> None:
+    if json_path is not None:
+        fishstock.save_assessment(assessment, json_path)
+    if report is not None or export is not None:
+        from fishstock import report as reporting
+
+        with console.progress() as progress:
+            if report is not None:
+                progress("Drawing the report", 0, 1)
+                reporting.write_report(assessment, report)
+            if export is not None:
+                progress("Exporting the figures and tables", 0, 1)
+                reporting.export(assessment, export)
+    for path in (json_path, report, export):
+        if path is not None:
+            console.say(f"Wrote {path}")

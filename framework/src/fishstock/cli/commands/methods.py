@@ -1,0 +1,60 @@
+"""`fishstock methods`."""
+
+import json
+from typing import Any, Literal, get_args, get_origin
+
+import click
+
+from fishstock.cli import console
+from fishstock.method import Method
+from fishstock.model.convert import is_union, saved_fields, unstructure
+from fishstock.registry import registry
+
+
+@click.command("methods")
+@click.argument("names", metavar="[NAME]...", nargs=-1)
+def command(names: tuple[str, ...]) -> None:
+    """List the installed methods, what each needs, and its options."""
+    from rich.text import Text
+
+    from fishstock.report.terminal import heading, table
+    from fishstock.text import printable
+
+    chosen = registry().select(names or None)
+    for problem in registry().problems:
+        console.warn(problem)
+    if not chosen:
+        console.show("No method is installed. Install the distribution `fishstock`, or a plugin.")
+    for method in chosen:
+        console.show(heading(f"{method.name}: {method.summary}" if method.summary else method.name))
+        console.show(*(Text(printable(fact)) for fact in _facts(method)))
+        if rows := _options(method):
+            console.show(table([f"[methods.{method.name}]", "Default", "Meaning"], rows))
+
+
+def _facts(method: Method) -> list[str]:
+    origin = registry().origin(method.name)
+    return [
+        f"Plugin: {origin} {registry().versions.get(origin, '')}".rstrip(),
+        f"Source: {method.citation}",
+        f"Line of evidence: {method.line}" + ("; it can project" if method.project else ""),
+        f"Needs: {'; '.join(need.description for need in method.needs) or 'nothing'}",
+    ]
+
+
+def _options(method: Method) -> list[list[str]]:
+    defaults = unstructure(method.options())
+    return [
+        [
+            field.alias,
+            "" if defaults[field.alias] is None else json.dumps(defaults[field.alias], default=str),
+            " ".join(filter(None, [field.metadata.get("help"), _choices(field.type)])),
+        ]
+        for field in saved_fields(method.options)
+    ]
+
+
+def _choices(kind: Any) -> str:
+    members = get_args(kind) if is_union(kind) else (kind,)
+    words = [json.dumps(word) for member in members if get_origin(member) is Literal for word in get_args(member)]
+    return f"[{', '.join(words)}]" if words else ""

@@ -1,0 +1,176 @@
+"""An assessment as the terminal shows it: the verdict first, then the working."""
+
+from collections.abc import Iterable, Iterator, Sequence
+
+from rich import box
+from rich.console import RenderableType
+from rich.table import Table
+from rich.text import Text
+
+from fishstock.model import Assessment, Prior, Projection, Result, Verdict
+from fishstock.text import interval, number, percent, printable
+from fishstock.verdict.weighing import STARTING_REASON
+
+_CATEGORY_STYLES = {"green": "green", "yellow": "yellow", "orange": "dark_orange", "red": "red"}
+_SCHEMES = {"kobe": "Kobe", "fao": "FAO", "froese": "Froese"}
+
+
+def heading(text: str) -> Text:
+    return Text(f"\n{printable(text)}", style="bold")
+
+
+def table(columns: Sequence[str], rows: Iterable[Sequence[str]]) -> Table:
+    """Return a plain table of text. Columns that are empty throughout are left out."""
+    cells = [list(row) for row in rows]
+    kept = [position for position in range(len(columns)) if any(row[position] for row in cells)]
+    drawn = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
+    for position in kept:
+        drawn.add_column(Text(printable(columns[position])), overflow="fold")
+    for row in cells:
+        drawn.add_row(*(Text(printable(row[position])) for position in kept))
+    return drawn
+
+
+def bullets(items: Iterable[str]) -> Table:
+    drawn = Table.grid(padding=(0, 1))
+    drawn.add_column(no_wrap=True)
+    drawn.add_column(overflow="fold")
+    for item in items:
+        drawn.add_row("-", Text(printable(item)))
+    return drawn
+
+
+def render(assessment: Assessment) -> Iterator[RenderableType]:
+    stock, verdict = assessment.stock, assessment.verdict
+    unit = stock.catch.unit if stock.catch else ""
+    fitted = [result for result in assessment.results if result.state == "ok"]
+    yield Text(printable(stock.name + (f" ({stock.species})" if stock.species else "")), style="bold")
+    yield Text(f"\n{verdict.summary}")
+    yield from _headline(verdict)
+    if fitted:
+        yield heading("Methods (95% intervals)")
+        yield from _methods(fitted, unit)
+    if absent := [f"{r.title} {r.reason}" for r in assessment.results if r.state == "skipped"]:
+        yield from (heading("Not run"), bullets(absent))
+    if verdict.lines:
+        yield heading("Weight of evidence")
+        yield from _evidence(verdict)
+    if any(result.priors for result in fitted):
+        yield from (heading("Priors used"), _priors(fitted))
+    yield from _analyses(assessment, unit)
+    if verdict.caveats:
+        yield from (heading("Caveats"), bullets(caveat.text for caveat in verdict.caveats))
+
+
+def _headline(verdict: Verdict) -> Iterator[RenderableType]:
+    line = Text()
+    if verdict.category:
+        style = _CATEGORY_STYLES.get(verdict.category, "")
+        line.append(f"{_SCHEMES[verdict.scheme]} category: ").append(verdict.category, style).append(". ")
+    for name, ratio in [("B/Bmsy", verdict.b_bmsy), ("F/Fmsy", verdict.f_fmsy)]:
+        line.append(f"{name} {interval(ratio)}. " if ratio else "")
+    if line:
+        line.rstrip()
+        yield line
+
+
+def _methods(results: Sequence[Result], unit: str) -> Iterator[RenderableType]:
+    """Yield a table of the results that estimate biomass or MSY, and one of the rest, so that each fits 80 columns."""
+
+    def start(result: Result) -> list[str]:
+        return [result.title + (" (not converged)" if result.converged is False else ""), str(result.year or "")]
+
+    biomass = [result for result in results if result.status.b_bmsy or result.reference_points.msy]
+    ratios = [r for r in results if r not in biomass and (r.status.spr or r.status.f_m or r.status.f_fmsy)]
+    others = [result for result in results if result not in biomass and result not in ratios]
+    tables = {
+        ("B/Bmsy", "F/Fmsy", f"MSY ({unit})" if unit else "MSY"): [
+            [*start(r), *map(interval, (r.status.b_bmsy, r.status.f_fmsy, r.reference_points.msy))] for r in biomass
+        ],
+        ("SPR", "F/M", "F/Fmsy"): [
+            [*start(r), *map(interval, (r.status.spr, r.status.f_m, r.status.f_fmsy))] for r in ratios
+        ],
+        ("Estimates",): [
+            [*start(r), "; ".join(f"{name} {interval(value)}" for name, value in r.parameters.items())] for r in others
+        ],
+    }
+    for position, (columns, rows) in enumerate(item for item in tables.items() if item[1]):
+        if position:
+            yield Text()
+        yield table(["Method", "Year", *columns], rows)
+
+
+def _evidence(verdict: Verdict) -> Iterator[RenderableType]:
+    rows = []
+    for line in verdict.lines:
+        titles = "; ".join(opinion.title for opinion in line.opinions)
+        rows.append([line.line, f"{line.weight:.3g}", percent(line.p_overfished), percent(line.p_overfishing), titles])
+    yield table(["Line", "Weight", "Overfished", "Overfishing", "From"], rows)
+    remarks = [f"Weight of {line.line}: {line.reason}" for line in verdict.lines if line.reason != STARTING_REASON]
+    if verdict.recalibrated:
+        remarks.append(
+            "The chances allow for the methods' track records. As the methods give them, they are "
+            f"{percent(verdict.raw_p_overfished) or 'unknown'} overfished and "
+            f"{percent(verdict.raw_p_overfishing) or 'unknown'} overfishing."
+        )
+    if any(line.line == "length" for line in verdict.lines):
+        remarks.append("Lengths are judged by proxies: SPR for biomass, and F/M for fishing pressure.")
+    if remarks:
+        yield bullets(remarks)
+
+
+def _priors(results: Sequence[Result]) -> Table:
+    """Give one row to a prior that several methods share."""
+    users: dict[tuple[str, str, str], list[str]] = {}
+    for result in results:
+        for name, prior in result.priors.items():
+            users.setdefault((name, _range(prior), prior.source), []).append(result.method)
+    names = list(dict.fromkeys(name for name, _, _ in users))
+    rows = [[*key, ", ".join(dict.fromkeys(methods))] for key, methods in users.items()]
+    return table(["Prior", "Range", "Source", "Used by"], sorted(rows, key=lambda row: names.index(row[0])))
+
+
+def _range(prior: Prior) -> str:
+    return f"{number(prior.low)}-{number(prior.high)}" + ("" if prior.year is None else f" in {prior.year}")
+
+
+def _analyses(assessment: Assessment, unit: str) -> Iterator[RenderableType]:
+    if assessment.retrospectives:
+        yield heading("Retrospective (Mohn's rho)")
+        names = list(dict.fromkeys(name for one in assessment.retrospectives for name in one.rho))
+        rows = [
+            [
+                Result(method=one.method, label=one.label).title,
+                f"{sum(peel.reason is None for peel in one.peels)} of {len(one.peels)}",
+                *(f"{one.rho[name]:+.2f}" if name in one.rho else "" for name in names),
+            ]
+            for one in assessment.retrospectives
+        ]
+        yield table(["Method", "Refits used", *names], rows)
+    if assessment.sensitivities:
+        yield heading("Sensitivity of the verdict")
+        rows = [
+            [one.name, one.category or "", percent(one.p_overfished), percent(one.p_overfishing), interval(one.b_bmsy)]
+            for one in assessment.sensitivities
+        ]
+        yield table(["Scenario", "Category", "Overfished", "Overfishing", "B/Bmsy"], rows)
+    if assessment.projections:
+        yield from _projections(assessment.projections, unit)
+
+
+def _projections(projections: Sequence[Projection], unit: str) -> Iterator[RenderableType]:
+    first = projections[0]
+    yield heading(f"Chance of being green in {first.years[-1]} under a constant catch")
+    rows = [
+        [
+            number(catch),
+            f"{catch / first.recent_catch:.0%}" if first.recent_catch else "",
+            *(percent(one.p_green[row, -1]) for one in projections),
+        ]
+        for row, catch in enumerate(first.catches)
+    ]
+    largest = ["none" if one.largest_catch is None else number(one.largest_catch) for one in projections]
+    rows.append([f"Largest for {first.probability:.0%}", "", *largest])
+    titles = [Result(method=one.method, label=one.label).title for one in projections]
+    yield table([f"Catch ({unit})", "Of recent", *titles], rows)
+    yield bullets(dict.fromkeys(note for one in projections for note in one.notes))
