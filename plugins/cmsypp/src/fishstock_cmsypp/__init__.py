@@ -1,0 +1,83 @@
+"""CMSY++ and BSM: one state-space Schaefer model, fitted to catch alone or with an abundance index."""
+
+from importlib import import_module
+
+import numpy as np
+
+from fishstock import Method, Need, Result, Stock, hookimpl
+from fishstock.dynamics import project_production
+from fishstock.model import FloatArray, Trajectories
+from fishstock_cmsypp.data import FEWEST_CATCH_YEARS, enough_catch, index_lacks
+from fishstock_cmsypp.model import REDUCED_RECRUITMENT
+from fishstock_cmsypp.options import BsmOptions, CmsyppOptions
+
+__all__ = ["fishstock_methods"]
+
+_CITATION = (
+    "Froese, R., Winker, H., Coro, G., Palomares, M.L.D., Tsikliras, A.C., Dimarchopoulou, D., Touloumis, K., "
+    "Demirel, N., Vianna, G.M.S., Scarcella, G., Schijns, R., Liang, C. and Pauly, D. (2023). New developments in the "
+    "analysis of catch time series as the basis for fish stock assessments: the CMSY++ method. "
+    "Asian Fisheries Science 36: 164-182."
+)
+_NEEDS = ("catch", "r", Need(f"at least {FEWEST_CATCH_YEARS} years of catch", enough_catch))
+
+
+def _prepare() -> None:
+    import_module("fishstock_cmsypp.fit")
+
+
+def _fit_cmsypp(stock: Stock, options: CmsyppOptions, rng: np.random.Generator) -> Result:
+    from fishstock_cmsypp.fit import fit_cmsypp
+
+    return fit_cmsypp(stock, options, rng)
+
+
+def _fit_bsm(stock: Stock, options: BsmOptions, rng: np.random.Generator) -> Result:
+    from fishstock_cmsypp.fit import fit_bsm
+
+    return fit_bsm(stock, options, rng)
+
+
+def _project(
+    stock: Stock, options: object, result: Result, catches: FloatArray, rng: np.random.Generator
+) -> Trajectories:
+    draws = result.draws or result.thinned
+    return project_production(
+        catches,
+        rng,
+        depletion=draws["depletion"],
+        last_catch=draws["last_catch"],
+        r=draws["r"],
+        k=draws["k"],
+        process_sd=draws["process_sd"],
+        p_lim=REDUCED_RECRUITMENT,
+        reduced_fmsy=True,
+    )
+
+
+@hookimpl
+def fishstock_methods() -> list[Method]:
+    return [
+        Method(
+            name="cmsypp",
+            summary="CMSY++: a Bayesian state-space Schaefer model fitted to catch and depletion priors",
+            citation=_CITATION,
+            line="catch",
+            needs=_NEEDS,
+            options=CmsyppOptions,
+            fit=_fit_cmsypp,
+            project=_project,
+            prepare=_prepare,
+        ),
+        Method(
+            name="bsm",
+            summary="BSM: the Bayesian state-space Schaefer model of CMSY++, fitted to catch and one index",
+            citation=_CITATION,
+            line="index",
+            needs=(*_NEEDS, "index", Need("a usable index", index_lacks)),
+            options=BsmOptions,
+            fit=_fit_bsm,
+            project=_project,
+            prepare=_prepare,
+        ),
+    ]

@@ -1,0 +1,59 @@
+"""Warnings about the data, and about a fit that strains against its model or priors."""
+
+from collections.abc import Iterator, Mapping
+
+import numpy as np
+
+from fishstock import CatchSeries, Estimate, Series
+from fishstock_cmsypp.model import Schaefer
+
+SHORT_SERIES = 10
+#: An index whose logarithm has a smaller standard deviation is taken to be constant.
+FLAT_INDEX = 0.01
+#: Twice the least depletion that the dynamics predict.
+COLLAPSED = 0.02
+#: The prior of the process error puts its sd at 0.05, and 99.9% of it below this.
+LARGE_PROCESS_SD = 0.153
+
+_ADVICE = "The priors and the data are at odds: check both."
+
+
+def doubts(model: Schaefer, catch: CatchSeries, parameters: Mapping[str, Estimate], depletion: Series) -> list[str]:
+    return [*_of_data(model, catch), *_of_dynamics(parameters, depletion), *_of_priors(model, parameters, depletion)]
+
+
+def _of_data(model: Schaefer, catch: CatchSeries) -> Iterator[str]:
+    if catch.years.size < SHORT_SERIES:
+        yield f"With only {catch.years.size} years of catch, the estimates mostly repeat the priors."
+    if (empty := catch.years[catch.values == 0]).size:
+        when = f"{empty[0]}" if empty.size == 1 else f"{empty.size} years from {empty[0]} to {empty[-1]}"
+        yield f"The catch is 0 in {when}, which is taken to mean no fishing. If it is unknown, fill it in or cut the years."
+    if model.has_index and np.log(model.index.values).std() < FLAT_INDEX:
+        yield (
+            f"The index '{model.index.name}' is constant, so it cannot show how the stock responds to fishing. "
+            "Check that the right column was read."
+        )
+
+
+def _of_dynamics(parameters: Mapping[str, Estimate], depletion: Series) -> Iterator[str]:
+    if (collapsed := depletion.years[depletion.value < COLLAPSED]).size:
+        yield (
+            f"The stock falls below {COLLAPSED:.0%} of k in {collapsed[0]}. The model holds it at about 1% or more, "
+            "so it may be more depleted than shown, and F/Fmsy is unreliable while it is that low."
+        )
+    if (process_sd := parameters["process_sd"].value) > LARGE_PROCESS_SD:
+        yield (
+            f"The process error has a standard deviation of {process_sd:.2f}, where about 0.05 is expected: catches "
+            "and production do not explain how the stock changed. Check the data and the priors."
+        )
+
+
+def _of_priors(model: Schaefer, parameters: Mapping[str, Estimate], depletion: Series) -> Iterator[str]:
+    for name, prior in model.priors.items():
+        estimate = parameters[name] if prior.year is None else depletion.at(prior.year)
+        if not prior.low <= estimate.value <= prior.high:
+            subject = name if prior.year is None else f"depletion in {prior.year}"
+            yield (
+                f"The estimate of {subject}, {estimate.value:.3g}, lies outside its prior range of "
+                f"{prior.low:.3g} to {prior.high:.3g}. {_ADVICE}"
+            )
