@@ -1,0 +1,43 @@
+"""JABBA for fishstock: a Bayesian state-space surplus production model with any number of abundance indices."""
+
+from importlib import import_module
+
+import numpy as np
+
+from fishstock import Method, Result, Stock, hookimpl
+from fishstock_jabba.needs import NEEDS
+from fishstock_jabba.options import Options
+from fishstock_jabba.projection import project
+
+__all__ = ["JABBA"]
+
+
+def _prepare() -> None:
+    import_module("fishstock_jabba.fitting")
+
+
+def _fit(stock: Stock, options: Options, rng: np.random.Generator) -> Result:
+    from fishstock_jabba.fitting import fit
+
+    return fit(stock, options, rng)
+
+
+JABBA = Method(
+    name="jabba",
+    summary="A state-space Pella-Tomlinson model, fitted to catch and any number of abundance indices.",
+    citation=(
+        "Winker, Carvalho and Kapur (2018). JABBA: Just Another Bayesian Biomass Assessment. "
+        "Fisheries Research 204: 275-288."
+    ),
+    line="index",
+    needs=NEEDS,
+    options=Options,
+    fit=_fit,
+    project=project,
+    prepare=_prepare,
+)
+
+
+@hookimpl
+def fishstock_methods() -> list[Method]:
+    return [JABBA]

@@ -1,0 +1,67 @@
+"""Lay a problem out as the compiled density reads it."""
+
+import math
+
+import numpy as np
+
+from fishstock.mcmc import Target
+from fishstock.model import FloatArray
+from fishstock_jabba import density
+from fishstock_jabba.priors import log_moments
+from fishstock_jabba.problem import Problem
+
+
+def first_catchability(problem: Problem) -> int:
+    """Return the place of the first ln(q k) in a position."""
+    return density.FIRST_VARIANCE + problem.n_variances
+
+
+def first_state(problem: Problem) -> int:
+    """Return the place of the first year's ln P in a position."""
+    return first_catchability(problem) + problem.n_catchabilities
+
+
+def build_target(problem: Problem) -> Target:
+    """Return the posterior to sample."""
+    return Target(
+        density.log_posterior, constants(problem), _table(problem), n_global=first_state(problem), bandwidth=2
+    )
+
+
+def constants(problem: Problem) -> FloatArray:
+    """Return the density's constants, with k in units of the largest catch."""
+    priors, options = problem.priors, problem.options
+    values = np.zeros(density.CONSTANTS)
+    values[[density.R_MEAN, density.R_SD]] = log_moments(priors.r)
+    values[[density.K_MEAN, density.K_SD]] = log_moments(priors.k)
+    values[density.K_MEAN] -= math.log(problem.largest_catch)
+    values[[density.SHAPE_MEAN, density.SHAPE_SD]] = log_moments(priors.m) if priors.m else (math.log(priors.shape), 0)
+    values[[density.PSI_MEAN, density.PSI_SD]] = log_moments(priors.depletion_start)
+    if priors.depletion_end:
+        mean, sd = log_moments(priors.depletion_end)
+        values[[density.END_MEAN, density.END_PRECISION]] = mean, sd**-2
+    values[density.CATCH_CV] = options.catch_cv
+    values[density.P_LIM] = options.p_lim
+    values[density.FIXED_PROCESS] = (problem.fixed_process_sd or 0) ** 2
+    values[density.Q_POWER] = options.q_prior == "flat"
+    values[density.YEARS] = problem.catch.years.size
+    values[density.OBSERVATIONS] = sum(index.years.size for index in problem.indices)
+    values[density.VARIANCES] = problem.n_variances
+    values[density.CATCHABILITIES] = problem.n_catchabilities
+    return values
+
+
+def _table(problem: Problem) -> FloatArray:
+    years = problem.catch.years.size
+    table = np.zeros((density.ROWS, max(years, sum(index.years.size for index in problem.indices))))
+    table[density.CATCH, :years] = problem.catch.values / problem.largest_catch
+    start = 0
+    for index in problem.indices:
+        columns = table[:, start : start + index.years.size]
+        columns[density.LOG_INDEX] = problem.log_index(index)
+        columns[density.FIXED_VARIANCE] = index.fixed_variance
+        columns[density.YEAR] = problem.rows(index)
+        columns[density.Q_GROUP] = index.q_group
+        columns[density.VARIANCE_GROUP] = index.variance_group if problem.n_variances else 0
+        start += index.years.size
+    return table
