@@ -3,6 +3,8 @@
 from fishstock.dynamics.abundance import abundance
 from fishstock.dynamics.catch_rules import catch_rule_priors
 from fishstock.dynamics.growth import age_at_length, length_at_age, weight_at_length
+from fishstock.dynamics.length_classes import LengthClasses, length_classes
+from fishstock.dynamics.length_findings import length_warnings, selectivity_curve, trait_prior
 from fishstock.dynamics.mortality import m_over_k, natural_mortality
 from fishstock.dynamics.ogive import logistic
 from fishstock.dynamics.production import (
@@ -15,11 +17,13 @@ from fishstock.dynamics.production import (
 from fishstock.dynamics.r_prior import r_prior
 from fishstock.dynamics.reference import FMSY_OVER_M, TARGET_SPR
 from fishstock.dynamics.smoothing import gaussian_smooth, trailing_mean
+from fishstock.dynamics.spawning import spawning_potential
 from fishstock.dynamics.uncertainty import draw_trait
 
 __all__ = [
     "FMSY_OVER_M",
     "TARGET_SPR",
+    "LengthClasses",
     "abundance",
     "age_at_length",
     "bmsy_over_k",
@@ -27,6 +31,8 @@ __all__ = [
     "draw_trait",
     "gaussian_smooth",
     "length_at_age",
+    "length_classes",
+    "length_warnings",
     "logistic",
     "m_over_k",
     "natural_mortality",
@@ -34,7 +40,10 @@ __all__ = [
     "project_production",
     "r_prior",
     "recruitment_factor",
+    "selectivity_curve",
+    "spawning_potential",
     "surplus_production",
     "trailing_mean",
+    "trait_prior",
     "weight_at_length",
 ]

@@ -1,0 +1,39 @@
+"""LBSPR for fishstock: the spawning potential ratio from the lengths of the catch."""
+
+from collections.abc import Sequence
+from importlib import import_module
+
+import numpy as np
+
+from fishstock import Method, Result, Stock, hookimpl
+from fishstock_lbspr.options import Options
+
+__all__ = ["LBSPR"]
+
+
+def _prepare() -> None:
+    import_module("fishstock_lbspr.results")
+
+
+def _fit(stock: Stock, options: Options, rng: np.random.Generator) -> Sequence[Result]:
+    from fishstock_lbspr.results import assess_samples
+
+    return assess_samples(stock, options, rng)
+
+
+LBSPR = Method(
+    name="lbspr",
+    summary="Spawning potential ratio and F/M, year by year, from the lengths of the catch",
+    citation="Hordyk, Ono, Valencia, Loneragan and Prince (2015), ICES Journal of Marine Science 72: 217-231; "
+    "Hordyk, Ono, Prince and Walters (2016), Canadian Journal of Fisheries and Aquatic Sciences 73: 1787-1799",
+    line="length",
+    needs=["lengths", "linf", "m_over_k", "l50", "l95"],
+    options=Options,
+    fit=_fit,
+    prepare=_prepare,
+)
+
+
+@hookimpl
+def fishstock_methods() -> list[Method]:
+    return [LBSPR]

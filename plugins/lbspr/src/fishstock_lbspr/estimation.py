@@ -1,0 +1,65 @@
+"""Fit each year of a sample, and refit it to carry the errors of the life history and of sampling."""
+
+from itertools import product
+
+import numpy as np
+
+from fishstock.dynamics import LengthClasses
+from fishstock.model import FloatArray
+from fishstock_lbspr import kernel
+from fishstock_lbspr.model import Fishery, Lives, kernel_inputs
+from fishstock_lbspr.options import Options
+
+#: The starts of the search: sl50 at these quantiles of the lengths, sl95 - sl50 at these shares of linf, and F/M.
+_STARTS = np.array(list(product((0.03, 0.15, 0.3, 0.5, 0.7, 0.9), (0.03, 0.1, 0.3), (0.3, 4.0))))
+#: Tolerances on the deviance of one fish. A refit needs only to be well within its own sampling error.
+_EXACT, _ROUGH = 1e-13, 1e-6
+_FEWEST_RESAMPLED = 3
+
+
+def fit_years(sample: LengthClasses, linf: float, m_over_k: float, cv_linf: float) -> Fishery:
+    """Return each year's best fit from all the starts."""
+    shares = _shares(sample)
+    starts = _starts(sample, linf, _STARTS).position(linf)
+    return Fishery.at(_best(starts, shares, kernel_inputs(sample.edges, linf, m_over_k, cv_linf), _EXACT), linf)
+
+
+def refit_years(
+    sample: LengthClasses, best: Fishery, lives: Lives, options: Options, rng: np.random.Generator
+) -> Fishery:
+    """Return fits shaped (draw, year), each to a resample of the year's fish under that draw's life history.
+
+    A refit starts from the year's `best` fit, and again from a plain guess, in case that lies in another basin.
+    """
+    shares = _shares(sample)
+    sizes = np.clip(np.round(sample.counts.sum(axis=1)), _FEWEST_RESAMPLED, options.max_sample_size).astype(np.int64)
+    guess = _starts(sample, float(np.median(lives.linf)), np.array([(0.3, 0.1, 1.0)]))
+    starts = Fishery(*(np.column_stack(pair) for pair in zip(best, guess, strict=True)))
+    positions = np.empty((lives.linf.size, sizes.size, 3))
+    for draw, (linf, m_over_k) in enumerate(zip(lives.linf, lives.m_over_k, strict=True)):
+        resampled = rng.multinomial(sizes, shares) / sizes[:, None]
+        inputs = kernel_inputs(sample.edges, linf, m_over_k, options.cv_linf)
+        positions[draw] = _best(starts.position(linf), resampled, inputs, _ROUGH)
+    return Fishery.at(positions, lives.linf[:, None])
+
+
+def _shares(sample: LengthClasses) -> FloatArray:
+    return np.asarray(sample.counts / sample.counts.sum(axis=1, keepdims=True))
+
+
+def _starts(sample: LengthClasses, linf: float, plan: FloatArray) -> Fishery:
+    """Return the starts of `plan`, shaped (year, start)."""
+    quantile, spread, f_m = plan.T
+    below = np.cumsum(_shares(sample), axis=1)
+    sl50 = np.minimum(sample.mids[(below[:, None] < quantile[:, None]).sum(axis=-1)], 0.95 * linf)
+    return Fishery(sl50, sl50 + spread * linf, np.broadcast_to(f_m, sl50.shape))
+
+
+def _best(
+    starts: FloatArray, shares: FloatArray, inputs: tuple[FloatArray, FloatArray, FloatArray, float], tolerance: float
+) -> FloatArray:
+    """Descend from `starts` shaped (year, start, parameter), and return each year's lowest end."""
+    years, count, _ = starts.shape
+    ends = starts.reshape(-1, 3).copy()
+    minima = kernel.descend(ends, np.repeat(shares, count, axis=0), *inputs, tolerance).reshape(years, count)
+    return np.asarray(ends.reshape(starts.shape)[np.arange(years), minima.argmin(axis=1)])

@@ -1,0 +1,23 @@
+"""The keys of `[methods.lbspr]`."""
+
+from attrs import field, frozen
+from attrs.validators import ge, le
+
+
+@frozen(kw_only=True)
+class Options:
+    cv_linf: float = field(
+        default=0.1,
+        validator=[ge(0.01), le(0.3)],
+        metadata={"help": "How much the asymptotic length varies between fish, as a cv. It is not the error of linf."},
+    )
+    max_sample_size: int = field(
+        default=500,
+        validator=[ge(10), le(10_000_000)],
+        metadata={"help": "The most independent fish that a year's sample is taken to be worth, for the intervals."},
+    )
+    draws: int = field(
+        default=400,
+        validator=[ge(50), le(20_000)],
+        metadata={"help": "Refits of each year, from which the intervals and probabilities come."},
+    )

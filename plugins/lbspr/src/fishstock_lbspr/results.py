@@ -1,0 +1,161 @@
+"""From a stock to one result for each of its length samples."""
+
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+from attrs import evolve
+
+from fishstock import Estimate, LengthFrequency, LifeHistory, MethodError, Result, Series, Status, Stock
+from fishstock.dynamics import (
+    FMSY_OVER_M,
+    LengthClasses,
+    draw_trait,
+    length_classes,
+    length_warnings,
+    logistic,
+    m_over_k,
+    selectivity_curve,
+    trait_prior,
+)
+from fishstock.model import Curve, FloatArray, Prior, Trait
+from fishstock_lbspr.estimation import fit_years, refit_years
+from fishstock_lbspr.model import GROUP_REACH, Fishery, Lives, expected_shares, spr
+from fishstock_lbspr.options import Options
+from fishstock_lbspr.smoothing import smooth
+
+#: The errors assumed where the life history gives no cv.
+LINF_CV, M_OVER_K_CV = 0.05, 0.2
+#: Below linf. Finer classes cost time and change nothing.
+_MOST_CLASSES = 250
+#: As many as there are parameters.
+_FEWEST_CLASSES = 3
+#: As shares of linf.
+_HIGH_SL50, _WIDE_CLASS = 0.85, 0.075
+#: A draw of linf is kept within this factor of the given value, which only an enormous cv would pass.
+_LINF_LIMIT = 4.0
+
+
+class _Traits(NamedTuple):
+    linf: Trait
+    m_over_k: Trait
+    l50: Trait
+    l95: Trait
+
+
+def assess_samples(stock: Stock, options: Options, rng: np.random.Generator) -> list[Result]:
+    """Return a result for each sample. One that cannot be fitted fails alone."""
+    traits = _traits(stock.life_history)
+    lives = _draw_lives(traits, options.draws, rng)
+    seed = rng.integers(2**63)  # The same for every sample, so that adding one changes no other's result.
+    results = []
+    for sample in stock.lengths:
+        try:
+            results.append(_assess(sample, traits, lives, options, np.random.default_rng(seed)))
+        except MethodError as error:
+            results.append(Result(label=sample.name, state="failed", reason=str(error)))
+    return results
+
+
+def _traits(life: LifeHistory) -> _Traits:
+    mortality = m_over_k(life)
+    if not (life.linf and mortality and life.l50 and life.l95):
+        raise MethodError("it needs linf, m_over_k, l50 and l95 in the life history.")
+    return _Traits(life.linf, mortality, life.l50, life.l95)
+
+
+def _draw_lives(traits: _Traits, size: int, rng: np.random.Generator) -> Lives:
+    """Maturity varies only if l50 has a cv, and l95 then moves in proportion."""
+    limits = traits.linf.value / _LINF_LIMIT, traits.linf.value * _LINF_LIMIT
+    linf = np.clip(draw_trait(traits.linf, LINF_CV, size, rng), *limits)
+    mortality = draw_trait(traits.m_over_k, M_OVER_K_CV, size, rng)
+    l50 = draw_trait(traits.l50, 0.0, size, rng)
+    return Lives(linf, mortality, l50, l50 * traits.l95.value / traits.l50.value)
+
+
+def _assess(
+    given: LengthFrequency, traits: _Traits, lives: Lives, options: Options, rng: np.random.Generator
+) -> Result:
+    linf, mortality, cv_linf = traits.linf.value, traits.m_over_k.value, options.cv_linf
+    reach = max(lives.linf.max() / linf, 1) * (1 + GROUP_REACH * cv_linf)
+    sample, notes = _usable_years(length_classes([given], linf, reach, _MOST_CLASSES)[0], linf * _largest(cv_linf))
+    if sample.width > 1.5 * given.width:
+        notes.append(f"The length classes were joined to a width of {sample.width:g} {given.unit}.")
+    best = fit_years(sample, linf, mortality, cv_linf)
+    exact = Lives(*(np.array([trait.value]) for trait in traits))
+    values = _quantities(sample, Fishery(*(part[None] for part in best)), exact, cv_linf)
+    draws = _quantities(sample, refit_years(sample, best, lives, options, rng), lives, cv_linf)
+    series = {name: Series.from_draws(sample.years, draws[name], values[name][0]) for name in draws}
+    year = int(sample.years[-1])
+    last = {name: found.at(year) for name, found in series.items()}
+    kept = {name: draws[name][:, -1] for name in ("spr", "f_m", "sl50", "sl95")}
+    kept |= {"f_fmsy": kept["f_m"] / FMSY_OVER_M}
+    shares = expected_shares(sample.edges, best, linf, mortality, cv_linf)
+    return Result(
+        label=sample.name,
+        year=year,
+        status=_status(last["spr"], last["f_m"]),
+        parameters={"sl50": last["sl50"], "sl95": last["sl95"]},
+        series=series,
+        priors=_priors(traits),
+        length_fits=[sample.fit(row, fitted) for row, fitted in enumerate(shares)],
+        curves={"selectivity": _selectivity(best, year, traits, given.unit)},
+        draws={name: found[None] for name, found in kept.items()},
+        warnings=_warnings(sample, best, traits, cv_linf),
+        notes=notes,
+    )
+
+
+def _largest(cv_linf: float) -> float:
+    """Return the largest group's asymptote, over linf."""
+    return 1 + GROUP_REACH * cv_linf
+
+
+def _usable_years(sample: LengthClasses, longest: float) -> tuple[LengthClasses, list[str]]:
+    """Return the years that can be fitted, and a note on each of the others."""
+    usable = np.count_nonzero(sample.counts[:, sample.edges[:-1] < longest], axis=1) >= _FEWEST_CLASSES
+    too_few = f"fish in fewer than {_FEWEST_CLASSES} of the length classes that the model can reach"
+    if not usable.any():
+        raise MethodError(f"every year of '{sample.name}' has {too_few}. Check linf, or use narrower classes.")
+    notes = [
+        f"{year} was skipped: it has {too_few if counts.any() else 'no fish'}."
+        for year, counts in zip(sample.years[~usable], sample.counts[~usable], strict=True)
+    ]
+    return evolve(sample, years=sample.years[usable], counts=sample.counts[usable]), notes
+
+
+def _quantities(sample: LengthClasses, fishery: Fishery, lives: Lives, cv_linf: float) -> dict[str, FloatArray]:
+    ratio = spr(sample, fishery, lives, cv_linf)
+    return {"spr": ratio, "spr_smoothed": smooth(ratio), "f_m": fishery.f_m, "sl50": fishery.sl50, "sl95": fishery.sl95}
+
+
+def _status(ratio: Estimate, f_m: Estimate) -> Status:
+    return Status(spr=ratio, f_m=f_m, f_fmsy=f_m.scaled(1 / FMSY_OVER_M))
+
+
+def _priors(traits: _Traits) -> dict[str, Prior]:
+    priors = {"linf": trait_prior(traits.linf, LINF_CV), "m_over_k": trait_prior(traits.m_over_k, M_OVER_K_CV)}
+    return priors | ({"l50": trait_prior(traits.l50, 0.0)} if traits.l50.cv else {})
+
+
+def _selectivity(best: Fishery, year: int, traits: _Traits, unit: str) -> Curve:
+    gears = {str(year): partial(logistic, x50=best.sl50[-1], x95=best.sl95[-1])}
+    return selectivity_curve(gears, linf=traits.linf.value, l50=traits.l50.value, l95=traits.l95.value, unit=unit)
+
+
+def _warnings(sample: LengthClasses, best: Fishery, traits: _Traits, cv_linf: float) -> list[str]:
+    linf = traits.linf.value
+    longest = linf * _largest(cv_linf)
+    more = {
+        f"sl50 is over {_HIGH_SL50:g} linf, so few fish are fully selected and F/M is poorly known. Check that linf is "
+        "not too low.": best.sl50 > _HIGH_SL50 * linf,
+        f"some fish are longer than the largest growth group can become ({longest:.4g}), and tell the fit nothing. If "
+        "they are many, linf or cv_linf is too low.": sample.counts[:, sample.edges[:-1] >= longest].any(axis=1),
+    }
+    warnings = length_warnings(sample, linf=linf, l50=traits.l50.value, l95=traits.l95.value, f_m=best.f_m, more=more)
+    if sample.width > _WIDE_CLASS * linf:
+        warnings.append(
+            f"The length classes are {sample.width / linf:.0%} of linf wide, and LBSPR overestimates SPR with wide "
+            "classes. Use narrower ones if you can."
+        )
+    return warnings
