@@ -15,8 +15,9 @@ _Function = TypeVar("_Function", bound=Callable[..., Any])
 def jit(signature: Any = None, **options: Any) -> Callable[[_Function], _Function]:
     """Return `numba.njit`, cached on disk, free of the GIL, and giving inf or NaN where Python would raise.
 
-    With a `signature`, the function is compiled or loaded as its module is imported. numba's cache watches only the file
-    that defines a function, so keep compiled functions that call each other in one file, or pass them as arguments.
+    With a `signature`, the function is compiled or loaded as its module is imported. numba's cache watches only the
+    file that defines a function, so keep compiled functions that call each other in one file, or pass them as
+    arguments.
     """
     settings = {"cache": True, "nogil": True, "error_model": "numpy", **options}
     return cast("Callable[[_Function], _Function]", numba.njit(signature, **settings))

@@ -47,9 +47,9 @@ def project(
 ) -> Assessment:
     """Return the assessment with a projection from each converged result whose method offers one.
 
-    `catches` are constant yearly catches, by default 0 to 140% of the mean of the last three years. Each projection also
-    has the largest catch that leaves the stock green after `years` with the given `probability`. `methods` supplies any
-    that are neither installed nor registered.
+    `catches` are constant yearly catches, by default 0 to 140% of the mean of the last three years. Each projection
+    also has the largest catch that leaves the stock green after `years` with the given `probability`. `methods`
+    supplies any that are neither installed nor registered.
     """
     wanted = None if catches is None else list(catches)
     check_request(wanted, probability, years)

@@ -44,7 +44,8 @@ def run_all(
     progress(task, 0, len(calls))
     if count > 1:
         for position, outcome in each_locally(attempt, range(len(calls)), count):
-            outcomes.update({position: one for one in outcome})
+            if outcome:
+                outcomes[position] = outcome[0]
             progress(task, len(outcomes), len(calls))
     for position, call in enumerate(calls):
         if position not in outcomes:  # There is one core, or the method cannot travel to another process.

@@ -28,7 +28,8 @@ def retrospective(
 ) -> Assessment:
     """Return the assessment with each result that has a time series refitted without its last 1 to `years` years.
 
-    A Mohn's rho outside -0.22 to 0.30 becomes a caveat. `methods` supplies any that are neither installed nor registered.
+    A Mohn's rho outside -0.22 to 0.30 becomes a caveat. `methods` supplies any that are neither installed nor
+    registered.
     """
     if not (isinstance(years, int) and 1 <= years <= 50):
         raise InputError(f"years: must be a whole number from 1 to 50, but is {years!r}.")
@@ -83,8 +84,8 @@ def _prior_notes(result: Result, stock: Stock, earliest: int) -> Iterator[str]:
         yield (
             "The end depletion prior was set afresh by its rule from each shortened series."
             if end.default
-            else f"The end depletion prior ({end.low:.2g}-{end.high:.2g}) was moved, unchanged, to the last year of each "
-            "refit. That holds the refits together, so a small rho says little about the prior itself."
+            else f"The end depletion prior ({end.low:.2g}-{end.high:.2g}) was moved, unchanged, to the last year of "
+            "each refit. That holds the refits together, so a small rho says little about the prior itself."
         )
     mid_year = stock.priors.mid_year
     if "depletion_mid" in result.priors and mid_year is not None and earliest <= mid_year:

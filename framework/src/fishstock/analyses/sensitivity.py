@@ -22,8 +22,8 @@ def sensitivity(
 ) -> Assessment:
     """Return the assessment with its verdict worked out again under the stock's scenarios and the default ones.
 
-    The defaults move the depletion priors, widen r, add creep, and move M and linf. A scenario that changes the category
-    becomes a caveat. `methods` supplies any that are neither installed nor registered.
+    The defaults move the depletion priors, widen r, add creep, and move M and linf. A scenario that changes the
+    category becomes a caveat. `methods` supplies any that are neither installed nor registered.
     """
     known, stock = methods_behind(assessment, methods), assessment.stock
     bases = {name: _first(assessment.results, name) for name in known}

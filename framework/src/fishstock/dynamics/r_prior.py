@@ -17,7 +17,8 @@ _DRAWS_KEPT = 400
 def r_prior(stock: Stock) -> Prior:
     """Return the range of r: the user's, or from life history if the user asks, or else from resilience.
 
-    Declare the need "r" to be sure of one. Its `shape` is log-normal: evolve it if your method uses the range otherwise.
+    Declare the need "r" to be sure of one. Its `shape` is log-normal: evolve it if your method uses the range
+    otherwise.
     """
     given, resilience = stock.priors.r, stock.life_history.resilience
     if given == "life_history":

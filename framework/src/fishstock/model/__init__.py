@@ -1,6 +1,7 @@
 """The data model: frozen classes that are validated when built and whose arrays are read-only.
 
-Each has `to_dict`, `to_json` and `to_toml`, and `from_dict`, `from_json` and `from_toml`. Bad values raise `InputError`.
+Each has `to_dict`, `to_json` and `to_toml`, and `from_dict`, `from_json` and `from_toml`. Bad values raise
+`InputError`.
 """
 
 from fishstock.model.analyses import Peel, Projection, Refit, Retrospective, Sensitivity

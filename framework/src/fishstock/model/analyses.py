@@ -29,7 +29,7 @@ class Peel(Model):
 @final
 @frozen(kw_only=True, field_transformer=checked)
 class Retrospective(Model):
-    """One result refitted without its last years. `rho` is Mohn's rho by series; `notes` say what became of the priors."""
+    """One result refitted without its last years. `rho` is Mohn's rho by series, and `notes` tell of the priors."""
 
     method: str
     label: str | None = None

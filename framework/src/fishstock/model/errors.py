@@ -21,7 +21,7 @@ class Fault(NamedTuple):
 
 
 class InputError(ValueError):
-    """Bad input: a file, a model object or an option. `faults` lists all that was found, each with its place and fix."""
+    """Bad input: a file, a model object or an option. `faults` lists them all, each with its place and fix."""
 
     def __init__(self, *faults: str | Fault) -> None:
         super().__init__(*faults)

@@ -44,7 +44,8 @@ def assess_batch(
     A source is a stock file, a folder of them, or a `Stock`. Each assessment is saved in `out`/assessments as it
     arrives, and a second run reuses those whose data, options and versions are unchanged. The work runs in `workers`
     processes, by default one for each core, or on the Dask cluster at the address `scheduler`. A stock that is refused,
-    crashes or takes over `time_limit` seconds gets a row that says so. `fishstock.report.write_overview` draws the folder.
+    crashes or takes over `time_limit` seconds gets a row that says so. `fishstock.report.write_overview` draws the
+    folder.
     """
     rows = run_batch(sources, out, settings_for(methods, seed, time_limit), workers, scheduler, progress)
     return frame([cells(row) for row in rows], COLUMNS)

@@ -1,0 +1,1 @@
+"""Score the methods and the verdict on stocks whose status is known."""

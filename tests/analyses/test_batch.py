@@ -1,0 +1,171 @@
+import csv
+import os
+import socket
+import subprocess
+import sys
+import time
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+import psutil
+import pytest
+from attrs import evolve
+from toy_methods import ECHO, MOODY, stock
+
+import fishstock
+from fishstock import InputError, Priors
+from fishstock.analyses import assess_batch
+
+WITH_TOYS = {**os.environ, "PYTHONPATH": str(Path(__file__).parent)}
+
+
+def summary(out):
+    with (out / "summary.csv").open(encoding="utf-8-sig", newline="") as file:
+        return list(csv.DictReader(file))
+
+
+def saved(out):
+    return {path.name: fishstock.load_assessment(path) for path in (out / "assessments").glob("*.json")}
+
+
+def wait_for(condition, seconds=120):
+    deadline = time.monotonic() + seconds
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.05)
+
+
+def slow_stocks(marks, count=8):
+    marks.mkdir(exist_ok=True)
+    return [stock(f"slow{number}", notes=[str(marks)]) for number in range(count)]
+
+
+def test_a_result_depends_on_neither_the_workers_nor_the_order_nor_the_others(tmp_path):
+    stocks = [stock(name) for name in "abc"]
+    assess_batch(stocks, tmp_path / "two", methods=[ECHO], workers=2)
+    table = assess_batch(stocks[:0:-1], tmp_path / "one", methods=[ECHO], workers=1)
+    assert table["stock"].tolist() == ["c", "b"]
+    assert saved(tmp_path / "one")["b.json"] == saved(tmp_path / "two")["b.json"] == fishstock.assess(stocks[1], [ECHO])
+
+
+def test_a_second_run_skips_what_is_unchanged(tmp_path):
+    def rewritten(stocks, **settings):
+        before = {path.name: path.stat().st_mtime_ns for path in (tmp_path / "assessments").iterdir()}
+        assess_batch(stocks, tmp_path, **{"methods": [ECHO], "workers": 1, **settings})
+        return {name for name, time in before.items() if (tmp_path / "assessments" / name).stat().st_mtime_ns != time}
+
+    first, second = stock("a"), stock("b")
+    assess_batch([first, second], tmp_path, methods=[ECHO], workers=1)
+    rows = summary(tmp_path)
+    assert not rewritten([first, second])
+    assert summary(tmp_path) == rows
+    (tmp_path / "assessments" / "a.json").write_text("{", encoding="utf-8")
+    assert rewritten([first, second]) == {"a.json"}
+    assert rewritten([first, evolve(second, priors=Priors(depletion_end=(0.1, 0.2)))]) == {"b.json"}
+    assert rewritten([first], seed=2) == {"a.json"}
+    assert rewritten([first], seed=2, methods=[ECHO, MOODY]) == {"a.json"}
+
+
+def test_a_bad_file_a_hang_or_a_death_costs_that_stock_alone(tmp_path):
+    (tmp_path / "bad.toml").write_text('name = "bad one"\n[priors]\nr = [2, 1]\n', encoding="utf-8")
+    sources = [tmp_path, tmp_path / "bad.toml", stock("hangs"), stock("dies"), fishstock.Stock(name="empty"), stock()]
+    table = assess_batch(sources, tmp_path / "out", methods=[MOODY], workers=2, time_limit=5).set_index("stock")
+    assert table["state"].tolist() == ["refused", "failed", "failed", "failed", "ok"]
+    for name, words in {"bad one": "reversed", "hangs": "time limit", "dies": "died", "empty": "[catch]"}.items():
+        assert words in table["reason"][name]
+
+
+def test_names_stay_inside_the_folder_and_stay_text(tmp_path):
+    names = ["../../escape", "a/b", "A\\B", "..", "=SUM(A1)", "CON", "a/b"]
+    assess_batch([stock(name) for name in names], tmp_path / "deep" / "out", methods=[ECHO], workers=1)
+    assert {path.parent for path in tmp_path.rglob("*.json")} == {tmp_path / "deep" / "out" / "assessments"}
+    assert sorted(one.stock.name for one in saved(tmp_path / "deep" / "out").values()) == sorted(names)
+    assert summary(tmp_path / "deep" / "out")[4]["stock"] == "'=SUM(A1)"
+
+
+def test_a_folder_with_no_stock_files_is_refused(tmp_path):
+    with pytest.raises(InputError, match="no stock files"):
+        assess_batch(tmp_path, tmp_path / "out")
+
+
+def kill_midway_and_run_again(tmp_path, **where):
+    marks, out = tmp_path / "marks", tmp_path / "out"
+    stocks = slow_stocks(marks)
+    script = (
+        "import fishstock.analyses, toy_methods\n"
+        f"stocks = [toy_methods.stock(f'slow{{n}}', notes=[{str(marks)!r}]) for n in range(8)]\n"
+        f"fishstock.analyses.assess_batch(stocks, {str(out)!r}, methods=[toy_methods.MOODY], **{where!r})"
+    )
+    with subprocess.Popen([sys.executable, "-c", script], env=WITH_TOYS, stderr=subprocess.DEVNULL) as first:
+        wait_for(lambda: len(list(out.glob("assessments/*.json"))) >= 2)
+        children = psutil.Process(first.pid).children()
+        first.kill()
+    wait_for(lambda: not any(map(alive, children)))
+    finished = {one.stock.name for one in saved(out).values()}
+    assess_batch(stocks, out, methods=[MOODY], **where)
+    assert [(row["stock"], row["state"]) for row in summary(out)] == [(one.name, "ok") for one in stocks]
+    assert [len(list(marks.glob(f"{name} *"))) for name in finished] == [1] * len(finished)
+
+
+def alive(process):
+    try:
+        return process.status() != psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return False
+
+
+def test_a_killed_batch_leaves_no_process_and_the_next_run_finishes_it(tmp_path):
+    kill_midway_and_run_again(tmp_path, workers=2)
+
+
+@pytest.fixture
+def cluster(tmp_path):
+    """A real scheduler and two workers, each a process on the loopback address, in a folder of their own."""
+    distributed = pytest.importorskip("distributed")
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        port = probe.getsockname()[1]
+    address, elsewhere = f"tcp://127.0.0.1:{port}", tmp_path / "elsewhere"
+    elsewhere.mkdir()
+
+    def start(*arguments):
+        local = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+        command = [sys.executable, "-m", "dask", *arguments, *local]
+        return psutil.Popen(command, cwd=elsewhere, env=WITH_TOYS, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+
+    scheduler = start("scheduler", "--port", str(port))
+    workers = [start("worker", address, "--nthreads", "1") for _ in range(2)]
+    try:
+        with distributed.Client(address, timeout=120, set_as_default=False) as client:
+            client.wait_for_workers(2, timeout=120)
+        yield address, workers
+    finally:
+        for process in [*workers, scheduler]:
+            kill_tree(process)
+
+
+def kill_tree(process):
+    if process.poll() is None:
+        for member in [*process.children(recursive=True), process]:
+            if alive(member):
+                member.kill()
+        process.wait()
+
+
+def test_a_cluster_gives_the_local_results_and_survives_losses(cluster, tmp_path):
+    address, workers = cluster
+    stocks = [stock("a"), stock("hangs"), stock("dies"), stock("b")]
+    table = assess_batch(stocks, tmp_path / "remote", methods=[MOODY, "cmsy"], scheduler=address, time_limit=5)
+    assess_batch(stocks[::3], tmp_path / "local", methods=[MOODY, "cmsy"], workers=1)
+    assert table["state"].tolist() == ["ok", "failed", "failed", "ok"]
+    assert saved(tmp_path / "remote") == saved(tmp_path / "local")
+
+    kill_midway_and_run_again(tmp_path, scheduler=address)
+
+    stocks = slow_stocks(tmp_path / "more marks")
+    with ThreadPoolExecutor(1) as background:
+        batch = background.submit(assess_batch, stocks, tmp_path / "lossy", methods=[MOODY], scheduler=address)
+        wait_for(lambda: len(list((tmp_path / "more marks").iterdir())) >= 3)
+        kill_tree(workers[0])
+        batch.result(timeout=180)
+    assert [(row["stock"], row["state"]) for row in summary(tmp_path / "lossy")] == [(one.name, "ok") for one in stocks]

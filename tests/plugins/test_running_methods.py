@@ -1,0 +1,125 @@
+import sys
+
+import attrs
+import numpy as np
+import pytest
+
+import fishstock
+from fishstock import CatchSeries, Estimate, InputError, Method, MethodError, Need, Priors, Result, Status, Stock
+from fishstock.model import Prior, Record
+
+STOCK = Stock(name="s", catch=CatchSeries([2000, 2001], [1, 2]))
+
+
+def guess(stock, options, rng):
+    return Result(status=Status(b_bmsy=Estimate.from_draws(rng.lognormal(size=50))))
+
+
+def method(name="guess", fit=guess, **fields):
+    return Method(name=name, citation="None", line="catch", fit=fit, **fields)
+
+
+def throw(error):
+    def fit(*_):
+        raise error
+
+    return fit
+
+
+@pytest.mark.parametrize(
+    ("fit", "reason"),
+    [
+        (throw(MethodError("no history fits")), "no history fits"),
+        (throw(ZeroDivisionError("oops")), "ZeroDivisionError: oops"),
+        (lambda *_: sys.exit(3), "SystemExit"),
+        (lambda *_: {"b_bmsy": 1}, "dict, not a Result"),
+        (lambda *_: None, "NoneType, not a Result"),
+        (lambda *_: [], "no result"),
+        (lambda *_: [Result(), Result()], "one label"),
+        (lambda *_: Result(status=Status(b_bmsy=Estimate(np.nan))), "finite"),
+        (lambda *_: Result(p_overfished=1.5), "from 0 to 1"),
+    ],
+)
+def test_a_failure_is_recorded_by_name_and_the_others_run(fit, reason):
+    assessment = fishstock.assess(STOCK, [method("bad", fit), method()])
+    assert assessment.result("bad").state == "failed"
+    assert reason in assessment.result("bad").reason
+    assert assessment.result("guess").state == "ok"
+    assert any("bad failed" in caveat.text for caveat in assessment.verdict.caveats)
+
+
+def test_ctrl_c_is_not_swallowed():
+    with pytest.raises(KeyboardInterrupt):
+        fishstock.assess(STOCK, [method(fit=throw(KeyboardInterrupt()))])
+
+
+def test_a_methods_stream_depends_on_the_seed_and_its_name_alone():
+    alone = fishstock.assess(STOCK, [method()], seed=4).result("guess")
+    together = fishstock.assess(STOCK, [method("before"), method(), method("later")], seed=4)
+    assert together.result("guess") == alone
+    assert together.result("before").status != alone.status
+    assert fishstock.assess(STOCK, [method()], seed=5).result("guess").status != alone.status
+
+
+def test_a_skipped_method_names_all_that_it_lacks():
+    needs = ["catch", "linf", "m_over_k", Need("ten years", lambda stock, _: stock.catch.years.size >= 10)]
+    result = fishstock.assess(STOCK, [method(needs=needs)]).results[0]
+    assert result.state == "skipped"
+    assert result.reason == "needs life_history.linf; life_history.m_over_k (or m and k); ten years"
+
+
+def test_what_a_method_prints_stays_off_standard_output(capsys):
+    fishstock.assess(STOCK, [method(fit=lambda *_: print("chatter") or Result())])
+    assert capsys.readouterr() == ("", "chatter\n")
+
+
+@attrs.frozen
+class Options:
+    draws: int = attrs.field(default=10, validator=attrs.validators.ge(1))
+    share: float = 0.5
+
+
+def test_options_are_typed_recorded_and_refused_all_at_once():
+    given = attrs.evolve(STOCK, methods={"guess": {"draws": 20}, "absent": {"x": 1}})
+    assessment = fishstock.assess(given, [method(options=Options)])
+    assert assessment.results[0].options == {"draws": 20, "share": 0.5}
+    assert any("methods.absent" in warning for warning in assessment.warnings)
+    bad = attrs.evolve(STOCK, methods={"guess": {"draws": 0, "share": "half", "drows": 1}})
+    with pytest.raises(InputError) as raised:
+        fishstock.assess(bad, [method(options=Options)])
+    places = [fault.partition(":")[0] for fault in raised.value.faults]
+    assert places == ["methods.guess.draws", "methods.guess.share", "methods.guess.drows"]
+
+
+@pytest.mark.parametrize(
+    ("priors", "default", "line", "covered"),
+    [
+        (Priors(r=(0.2, 0.8)), True, "catch", True),
+        (Priors(depletion_start=(0.2, 0.8)), True, "catch", False),
+        (Priors(), False, "catch", False),
+        (Priors(), True, "index", False),
+    ],
+)
+def test_a_record_covers_only_default_depletion_priors_on_its_own_line(priors, default, line, covered):
+    found = Result(line=line, priors={"depletion_end": Prior(0.2, 0.6, "somewhere", default=default)})
+    recorded = method(fit=lambda *_: found, records=[Record(line="catch", summary="Fair.", weight=1)])
+    assert (fishstock.assess(attrs.evolve(STOCK, priors=priors), [recorded]).results[0].record is not None) == covered
+
+
+def test_a_method_can_be_registered_with_no_packaging():
+    class Plugin:
+        @fishstock.hookimpl
+        def fishstock_methods(self):
+            return [method("hooked")]
+
+    plugins = [method("direct"), Plugin()]
+    for plugin in plugins:
+        fishstock.register(plugin)
+    try:
+        assert [result.state for result in fishstock.assess(STOCK, ["direct", "hooked"]).results] == ["ok", "ok"]
+        with pytest.raises(InputError, match="already in use"):
+            fishstock.register(method("direct"))
+    finally:
+        for plugin in plugins:
+            fishstock.unregister(plugin)
+    assert not {"direct", "hooked"} & fishstock.methods().keys()
