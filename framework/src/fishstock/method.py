@@ -10,7 +10,7 @@ import numpy as np
 from fishstock.model import FloatArray, Record, Result, Stock, Trajectories
 from fishstock.model.convert import structure
 from fishstock.model.errors import Faults
-from fishstock.needs import Need, named_need
+from fishstock.needs import Need
 
 #: The version of the contract between the core and a method. It rises only if the contract breaks.
 CONTRACT = 1
@@ -24,11 +24,11 @@ class _NoOptions:
 def _needs(needs: Iterable[str | Need]) -> tuple[Need, ...]:
     if isinstance(needs, str):
         raise TypeError(f"`needs` must be a list, such as [{needs!r}].")
-    return tuple(need if isinstance(need, Need) else named_need(need) for need in needs)
+    return tuple(need if isinstance(need, Need) else Need.named(need) for need in needs)
 
 
-_text = [attrs.validators.instance_of(str), attrs.validators.min_len(1)]
-_function = attrs.validators.is_callable()
+_text: Any = [attrs.validators.instance_of(str), attrs.validators.min_len(1)]
+_function: Any = attrs.validators.is_callable()
 
 
 @final

@@ -22,6 +22,13 @@ class Need:
     description: str
     met: Callable[[Stock, Any], bool | Sequence[str]]
 
+    @staticmethod
+    def named(name: str) -> "Need":
+        """Return the need that a name in `Method.needs` stands for, to build another upon."""
+        if name not in _NAMED:
+            raise ValueError(f"There is no need called {name!r}. {nearest(str(name), _NAMED)}")
+        return _NAMED[name]
+
     def _lacks(self, stock: Stock, options: Any) -> list[str]:
         answer = self.met(stock, options)
         if isinstance(answer, list | tuple):
@@ -65,9 +72,3 @@ _NAMED = {
     "m": Need("life_history.m", lambda stock, _: natural_mortality(stock.life_history) is not None),
     "m_over_k": Need("life_history.m_over_k (or m and k)", lambda stock, _: m_over_k(stock.life_history) is not None),
 }
-
-
-def named_need(name: str) -> Need:
-    if name not in _NAMED:
-        raise ValueError(f"There is no need called {name!r}. {nearest(str(name), _NAMED)}")
-    return _NAMED[name]

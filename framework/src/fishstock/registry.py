@@ -169,7 +169,7 @@ def _precedence(point: metadata.EntryPoint) -> tuple[float, str]:
 
 def _offered(implementation: pluggy.HookImpl, kind: type[_T]) -> list[_T]:
     offer = implementation.function()
-    items = list(offer) if isinstance(offer, Iterable) else [offer]
+    items: list[Any] = list(offer) if isinstance(offer, Iterable) else [offer]
     if wrong := [item for item in items if not isinstance(item, kind)]:
         raise InputError(f"its hook must return a list of {kind.__name__} objects, but gave {type(wrong[0]).__name__}.")
     return items

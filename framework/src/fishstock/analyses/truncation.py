@@ -14,7 +14,7 @@ def until(stock: Stock, year: int) -> Stock:
     return evolve(
         stock,
         catch=catch,
-        indices=[cut for index in stock.indices if (cut := _index(index, year))],
+        indices=[_index(index, year) for index in stock.indices],
         lengths=[cut for sample in stock.lengths if (cut := _lengths(sample, year))],
         catch_at_age=stock.catch_at_age and _catch_at_age(stock.catch_at_age, year),
         priors=_priors(stock.priors, year) if stock.catch and year < stock.catch.years[-1] else stock.priors,
@@ -37,10 +37,12 @@ def _catch(catch: CatchSeries, year: int) -> CatchSeries | None:
     )
 
 
-def _index(index: AbundanceIndex, year: int) -> AbundanceIndex | None:
+def _index(index: AbundanceIndex, year: int) -> AbundanceIndex:
     kept = index.years <= year
+    if not kept.any():  # Options may name this index, so it stays, with one zero, which means a missing value.
+        return evolve(index, years=[year], values=[0], se=None)
     se = None if index.se is None else index.se[kept]
-    return evolve(index, years=index.years[kept], values=index.values[kept], se=se) if kept.any() else None
+    return evolve(index, years=index.years[kept], values=index.values[kept], se=se)
 
 
 def _catch_at_age(table: CatchAtAge, year: int) -> CatchAtAge | None:

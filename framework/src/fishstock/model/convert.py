@@ -162,7 +162,7 @@ def _instance(value: Any, kind: Any) -> Any:
         return value
     if hasattr(kind, "_short_form") and not isinstance(value, Mapping):
         value = {kind._short_form: value}
-    fields = {field.alias: field for field in saved_fields(kind) if field.init}
+    fields = {str(field.alias): field for field in saved_fields(kind) if field.init}
     if not isinstance(value, Mapping):
         raise _wrong(f"a table with keys from {', '.join(fields)}", value)
     faults, arguments = Faults(), {}
@@ -171,7 +171,7 @@ def _instance(value: Any, kind: Any) -> Any:
             faults.add(str(key), f"unknown key. {nearest(str(key), fields)}")
             continue
         with faults.at(key):
-            arguments[key] = structure(item, fields[key].type or Any)  # type: ignore[arg-type]
+            arguments[key] = structure(item, fields[key].type or Any)
             _validate_early(fields[key], arguments[key])
     for key, field in fields.items():
         if key not in value and field.default is attrs.NOTHING:
@@ -193,12 +193,15 @@ def _validate_early(field: "attrs.Attribute[Any]", value: Any) -> None:
 
 def _array_as_list(array: Any) -> Any:
     gaps = np.isnan(array)
-    return (np.where(gaps, None, array.astype(object)) if gaps.any() else array).tolist()
+    if gaps.any():
+        array = array.astype(object)
+        array[gaps] = None
+    return array.tolist()
 
 
 for _kind, _hook in [(float, _number), (int, _whole_number), (str, _text), (bool, _truth)]:
     _converter.register_structure_hook(_kind, _hook)
-_converter.register_structure_hook_func(lambda kind: kind is Any, _plain)
+_converter.register_structure_hook_func(lambda kind: kind in (Any, object), _plain)
 _converter.register_structure_hook_func(lambda kind: kind == FloatArray, lambda value, _: floats(value))
 _converter.register_structure_hook_func(lambda kind: kind == IntArray, lambda value, _: integers(value))
 _converter.register_structure_hook_func(lambda kind: get_origin(kind) is Literal, _choice)

@@ -46,7 +46,10 @@ class LengthFit(Model):
 @final
 @frozen(kw_only=True, field_transformer=checked)
 class Curve(Model):
-    """Named `lines` over one axis `x`, with `marks` that name values of x. The labels carry their units."""
+    """Named `lines` and unjoined `points` over one axis `x`, with NaN where there is no value.
+
+    `marks` name values of x. The labels carry their units.
+    """
 
     title: str
     caption: str = ""
@@ -54,12 +57,15 @@ class Curve(Model):
     y_label: str
     x: FloatArray = field(converter=floats)
     lines: Mapping[str, FloatArray]
+    points: Mapping[str, FloatArray] = field(factory=dict)
     marks: Mapping[str, float] = field(factory=dict)
 
     def _faults(self) -> Iterator[Fault]:
         yield from checks.same_shape((self.x.size,), x=self.x)
         for line in self.lines.values():
             yield from checks.same_shape(self.x.shape, lines=line)
+        for points in self.points.values():
+            yield from checks.same_shape(self.x.shape, points=points)
 
 
 @final

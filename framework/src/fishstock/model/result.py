@@ -49,7 +49,8 @@ class Result(Model):
         notes: Plain facts about how the fit went, each a sentence.
         p_overfished: If left out, it comes from the draws of `b_bmsy` or else `spr`, and failing those from `status`.
         p_overfishing: The same, from `f_fmsy` or else `f_m`.
-        parameters: The method's own, such as r, k, q or sl50.
+        parameters: The method's own, such as r, k, q or sl50. A method that judges SPR against a level other than 0.4
+            gives that as target_spr, and sets `p_overfished` itself.
         series: By year. Known names are b_bmsy, f_fmsy, depletion, biomass, f, process_deviation, spr, spr_smoothed,
             f_m, sl50 and sl95. Others are drawn under their own names.
         priors: As really used. One is drawn over the draws of the same name. The depletion priors are named

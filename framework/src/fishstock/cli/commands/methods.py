@@ -46,7 +46,7 @@ def _options(method: Method) -> list[list[str]]:
     defaults = unstructure(method.options())
     return [
         [
-            field.alias,
+            str(field.alias),
             "" if defaults[field.alias] is None else json.dumps(defaults[field.alias], default=str),
             " ".join(filter(None, [field.metadata.get("help"), _choices(field.type)])),
         ]
