@@ -1,0 +1,48 @@
+"""Yield and spawning biomass per recruit: the method `ypr`, and each of its steps as a function."""
+
+from fishstock import Method, Need, hookimpl
+from fishstock_ypr import fitting, routes
+from fishstock_ypr.ageing import AgeSplit, split_into_ages
+from fishstock_ypr.catch_curves import CatchCurve, catch_curve, length_converted_catch_curve
+from fishstock_ypr.cohorts import Cohorts, vpa
+from fishstock_ypr.modes import Modes, bhattacharya
+from fishstock_ypr.mortality import Mortality, m_from_life_history
+from fishstock_ypr.options import Options
+from fishstock_ypr.tables import PerRecruit, per_recruit, reference_points
+
+__all__ = [
+    "YPR",
+    "AgeSplit",
+    "CatchCurve",
+    "Cohorts",
+    "Modes",
+    "Mortality",
+    "PerRecruit",
+    "bhattacharya",
+    "catch_curve",
+    "length_converted_catch_curve",
+    "m_from_life_history",
+    "per_recruit",
+    "reference_points",
+    "split_into_ages",
+    "vpa",
+]
+
+YPR = Method(
+    name="ypr",
+    summary="Yield and spawning biomass per recruit, from ages, dated lengths or life history",
+    citation=(
+        "Siddeek, M.S.M. and Al-Hosni, A.H.S. (1998). Biological reference points for managing kingfish, "
+        "Scomberomorus commerson, in Oman waters."
+    ),
+    line="age",
+    needs=[Need("fishing at age or data that give it, with M and maturity", routes.lacks)],
+    options=Options,
+    fit=fitting.fit,
+    prepare=fitting.prepare,
+)
+
+
+@hookimpl
+def fishstock_methods() -> list[Method]:
+    return [YPR]

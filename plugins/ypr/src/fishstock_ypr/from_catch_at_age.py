@@ -1,0 +1,99 @@
+"""The route from [catch_at_age], through a catch curve and VPA."""
+
+import math
+
+import numpy as np
+
+from fishstock import CatchAtAge, LifeHistory, MethodError, Stock
+from fishstock.model import FloatArray
+from fishstock_ypr import biology
+from fishstock_ypr.basis import Basis, table_doubts
+from fishstock_ypr.history import History
+from fishstock_ypr.thompson_bell import age_step
+from fishstock_ypr.tuning import by_whole_years, recent_catch_curve, require_fishing, yearly_z
+
+
+def from_catch_at_age(stock: Stock, m: float) -> Basis:
+    table, life = stock.catch_at_age, stock.life_history
+    if table is None:
+        raise MethodError("it needs [catch_at_age].")
+    catch, given_weights, notes = _whole_years(table)
+    catch, warnings = _without_plus_group(catch, table.ages[0])
+    seen = table.ages[0] + np.arange(catch.shape[1])
+    curve = recent_catch_curve(seen, catch, 1)
+    require_fishing(curve, m)
+    ages = seen
+    if life.max_age or not biology.lacks_for_growth(life):
+        ages = seen[0] + np.arange(max(math.floor(biology.lifespan(life, m) - seen[0]), seen.size))
+    if ages.size > seen.size:
+        how = "keep its weight" if biology.lacks_for_growth(life) else "grow along the growth curve"
+        notes.append(f"Fish that outlive age {seen[-1]:g} are followed to {ages[-1]:g}, fully selected, and {how}.")
+    weights = _weights(life, ages, None if given_weights is None else given_weights[: seen.size])
+    mature = biology.maturity(life, ages, whole_steps=True)
+    z = yearly_z(seen, catch, 1, curve.z)
+    history = History(
+        ages=ages, spawning=weights * mature, catch=catch, years=table.years, z=z, full=curve.used, per_year=1
+    )
+    relative = given_weights is None and not biology.has_real_weights(life)
+    if table.years.size <= 3:
+        warnings.append(
+            "With three years or fewer, the VPA mostly repeats the catch curve, which assumes a steady state."
+        )
+    return Basis(
+        ages=ages,
+        weights=weights,
+        spawning=weights * mature,
+        fishing=history.fishing,
+        line="length" if table.from_lengths else "age",
+        year=int(table.years[-1]),
+        relative_weights=relative,
+        catch_curve=curve,
+        notes=[
+            "Route: [catch_at_age] went through VPA, with Z - M from catch curves as the terminal F. "
+            f"The current F at age is the mean since {table.years[-3:][0]}, weighted by the numbers alive.",
+            *notes,
+        ],
+        warnings=[*warnings, *table_doubts(ages, mature, life, m, "Give life_history.max_age, or linf and k.")],
+        series=history.series(m, with_ssb=not relative),
+    )
+
+
+def _whole_years(table: CatchAtAge) -> tuple[FloatArray, FloatArray | None, list[str]]:
+    """Return the catch and weights by whole years of age, which alone can be followed from one year to the next."""
+    step = age_step(table.ages) if table.ages.size > 1 else 1.0
+    per_year = round(1 / step)
+    if abs(per_year * step - 1) > 0.02:
+        raise MethodError(
+            f"the ages in [catch_at_age] step by {step:g} years, so no cohort can be followed from one year to the "
+            "next. Give a column for each year of age."
+        )
+    if per_year == 1:
+        return table.numbers, table.weights, []
+    weights = None
+    if table.weights is not None:
+        caught = table.numbers.sum(axis=0) + np.finfo(float).tiny
+        weights = by_whole_years(caught * table.weights, per_year) / by_whole_years(caught, per_year)
+    note = f"Ages in steps of {step:.3g} were added up to whole years, because the catches are yearly."
+    return by_whole_years(table.numbers, per_year), weights, [note]
+
+
+def _without_plus_group(catch: FloatArray, first_age: float) -> tuple[FloatArray, list[str]]:
+    """Leave out old ages that were never caught, and a last age with more catch than the one before."""
+    totals = np.trim_zeros(catch.sum(axis=0), "b")
+    if totals.size > 2 and totals[-3] > totals[-2] < totals[-1]:
+        warning = (
+            f"The last age, {first_age + totals.size - 1:g}, has more catch than the one before it. "
+            "It was taken for a plus group, and left out of the VPA."
+        )
+        return catch[:, : totals.size - 1], [warning]
+    return catch[:, : totals.size], []
+
+
+def _weights(life: LifeHistory, ages: FloatArray, given: FloatArray | None) -> FloatArray:
+    """Return the given weights, continued past their last age in proportion to the growth curve if there is one."""
+    if given is not None and biology.lacks_for_growth(life):
+        return np.pad(given, (0, ages.size - given.size), mode="edge")
+    grown = biology.weight_of(life, biology.mid_lengths(life, ages))
+    if given is None:
+        return grown
+    return np.append(given, given[-1] * grown[given.size :] / max(grown[given.size - 1], np.finfo(float).tiny))
