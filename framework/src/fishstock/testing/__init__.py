@@ -1,9 +1,22 @@
-"""Tools for testing a method: stocks with a known truth, hypothesis strategies, and the method contract.
+"""Tools for testing a method: the method contract, stocks with a known truth, and hypothesis strategies.
 
-The simulators need numpy alone. The rest needs hypothesis, which is imported at first use.
+Only `strategies` needs hypothesis, and it is imported at first use.
 """
 
+import importlib
+from typing import TYPE_CHECKING
+
+from fishstock.testing.contract.check import check_method
 from fishstock.testing.fish import Gear, SimulatedLengths, simulate_lengths
 from fishstock.testing.simulator import Truth, simulate
 
-__all__ = ["Gear", "SimulatedLengths", "Truth", "simulate", "simulate_lengths"]
+if TYPE_CHECKING:
+    from fishstock.testing import strategies
+
+__all__ = ["Gear", "SimulatedLengths", "Truth", "check_method", "simulate", "simulate_lengths", "strategies"]
+
+
+def __getattr__(name: str) -> object:
+    if name == "strategies":
+        return importlib.import_module(f"{__name__}.strategies")
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

@@ -1,0 +1,119 @@
+"""Try every rule on every stock, and shrink the stocks that break one."""
+
+import time
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from typing import TYPE_CHECKING, Any
+
+from attrs import frozen
+
+from fishstock.method import Method
+from fishstock.model import InputError, Stock
+from fishstock.model.errors import nearest
+from fishstock.progress import Progress, unseen
+from fishstock.registry import Registry, registry
+from fishstock.testing.contract import cases
+from fishstock.testing.contract.rules import RULES, Rule
+from fishstock.testing.contract.trial import Trial, Untested
+from fishstock.testing.reducing import smaller
+
+if TYPE_CHECKING:
+    from hypothesis.strategies import SearchStrategy
+
+EXAMPLES = 20
+SHRINK_SECONDS = 20.0
+
+
+@frozen
+class Breach:
+    rule: Rule
+    problem: str
+    stock: Stock
+
+
+@frozen(kw_only=True)
+class Verification:
+    """`tested` counts the stocks on which each rule had something to judge, and `endings` how the runs ended."""
+
+    method: Method
+    seed: int
+    tested: Mapping[str, int]
+    endings: Mapping[str, int]
+    breaches: Sequence[Breach]
+
+
+def verify(
+    method: Method | str,
+    *,
+    examples: int = EXAMPLES,
+    seed: int = 1,
+    options: Mapping[str, Any] | None = None,
+    stocks: "Iterable[Stock] | SearchStrategy[Stock] | None" = None,
+    shrink_seconds: float = SHRINK_SECONDS,
+    progress: Progress = unseen,
+) -> Verification:
+    """Return which rules `method` keeps. Raises `InputError` if it cannot be tried."""
+    [chosen] = [method] if isinstance(method, Method) else registry().select([method])
+    _check_arguments(chosen, examples, seed)
+    if stocks is None:
+        trials = cases.generated(chosen, options or {}, examples, seed)
+    else:
+        trials = cases.supplied(chosen, options or {}, examples, seed, stocks)
+    rules = [rule for rule in RULES if rule.name not in chosen.waivers]
+    broken: dict[Rule, tuple[Trial, str]] = {}
+    tested = Counter[str]()
+    for number, trial in enumerate([*trials, *cases.incomplete(trials[0])]):
+        progress(f"Verifying {chosen.name}", min(number, len(trials)), len(trials))
+        for rule in rules:
+            if rule not in broken and (number < len(trials) or rule.name == "skips"):
+                judged, problem = _judge(rule, trial)
+                tested[rule.name] += judged
+                if problem:
+                    broken[rule] = trial, problem
+    breaches = [_shrink(rule, *broken[rule], shrink_seconds / len(broken)) for rule in rules if rule in broken]
+    endings = Counter(_ending(trial) for trial in trials)
+    if not breaches and not any(trial.run.usable for trial in trials):
+        reason = trials[0].run.results[0].reason or "it did not converge"
+        problem = f"It gave a usable result on none of the {len(trials)} stocks. On this one: {reason}"
+        breaches = [Breach(RULES[0], problem, trials[0].stock)]
+    return Verification(method=chosen, seed=seed, tested=tested, endings=endings, breaches=breaches)
+
+
+def _check_arguments(method: Method, examples: int, seed: int) -> None:
+    Registry().register(method)  # Refuses another version of the contract.
+    names = [rule.name for rule in RULES]
+    faults = [
+        f"'{method.name}' waives '{name}', which is not a rule. {nearest(name, names)}"
+        for name in method.waivers
+        if name not in names
+    ]
+    faults += [f"examples: must be 1 or more, but is {examples}."] * (examples < 1)
+    faults += [f"seed: must be 0 or more, but is {seed}."] * (seed < 0)
+    if faults:
+        raise InputError(*faults)
+
+
+def _judge(rule: Rule, trial: Trial) -> tuple[bool, str | None]:
+    """Return whether the rule had something to judge, and what is wrong."""
+    try:
+        return True, rule.check(trial)
+    except Untested:
+        return False, None
+
+
+def _ending(trial: Trial) -> str:
+    return "gave a result" if trial.run.usable else "did not converge" if trial.run.ok else "failed"
+
+
+def _shrink(rule: Rule, trial: Trial, problem: str, seconds: float) -> Breach:
+    """Take any step to a smaller stock that still breaks the rule, until none does or the time is up."""
+    deadline = time.monotonic() + seconds
+    while True:
+        for stock in smaller(trial.stock):
+            if time.monotonic() >= deadline:
+                return Breach(rule, problem, trial.stock)
+            if found := _judge(rule, candidate := trial.on(stock))[1]:
+                trial, problem = candidate, found
+                break
+        else:
+            return Breach(rule, problem, trial.stock)
