@@ -116,9 +116,9 @@ def nudge(count: int) -> Change:
     return Change(catch=1 + 3 * step, index=1 + 7 * step, length=1 + 11 * step)
 
 
-#: No factor is a power of two, which floating point would carry through exactly, and each goes both ways. The shifts
-#: are odd, to show a midpoint that is rounded to even, and one takes a series back before 1960.
+#: Each factor goes both ways, and is far from any power of two, which floating point would carry through exactly. The
+#: shifts are odd, to show a midpoint that is rounded to even, and one takes a series back before 1960.
 CHANGES = (
-    Change(catch=2204.62, catch_unit="lb", index=0.000137, length=10.0, length_unit="mm", years=-73),
-    Change(catch=0.000984, catch_unit="1000 long tons", index=7310.0, length=1 / 2.54, length_unit="in", years=37),
+    Change(catch=2870.0, catch_unit="small units", index=0.000173, length=10.0, length_unit="mm", years=-73),
+    Change(catch=0.00069, catch_unit="large units", index=5810.0, length=1 / 2.54, length_unit="in", years=37),
 )

@@ -5,7 +5,7 @@
    With 400 effective draws, those are about 4 and 5 standard errors of the difference.
 3. What still differs is fitted again on both sides, with other seeds and the data nudged in their 13th figure. It
    passes as soon as the gap between the two sides is no wider than the spread within one, and fails if it has not
-   after six fits a side. Normal noise alone keeps the sides that far apart less than once in 10,000.
+   after six fits a side. Normal noise alone keeps the sides that far apart less than once in 100,000.
 """
 
 import numpy as np
