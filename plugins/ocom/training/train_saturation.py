@@ -92,8 +92,7 @@ def score(data_folder: Path) -> None:
     truth, folds = labels["depletion"].to_numpy()[whole], folds[whole]
     rows = zip(folds, table[whole].to_dict("records"), strict=True)
     predicted = np.array([regress(trained[fold], row) for fold, row in rows])
-    rng = np.random.default_rng(SEED)
-    low, median, high = np.quantile([around_saturation(s, 10_000, rng) for s in predicted], [0.025, 0.5, 0.975], axis=1)
+    low, median, high = np.transpose([around_saturation(saturation, [0.025, 0.5, 0.975]) for saturation in predicted])
 
     print(f"{truth.size} stocks of {labels['genus'].nunique()} genera, in {FOLDS} folds")
     guesses = {

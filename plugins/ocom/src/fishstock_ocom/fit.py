@@ -9,6 +9,7 @@ from fishstock.model import (
     CatchSeries,
     Estimate,
     FloatArray,
+    IntArray,
     MethodError,
     Prior,
     ReferencePoints,
@@ -20,11 +21,13 @@ from fishstock.model import (
 from fishstock_ocom import kernel, screening
 from fishstock_ocom.options import Options
 from fishstock_ocom.predictor import SHORTEST_TRAINED
-from fishstock_ocom.priors import draw_final_depletion, draw_r
+from fishstock_ocom.priors import DRAWS, draw
 
-_DRAWS = 10_000
 _FEWEST_KEPT = 20
 _FEWEST_YEARS = 3
+
+#: The years before the last are summarised from this many draws. Quantiles of them all would take most of the time.
+_SERIES_DRAWS = 2_000
 
 #: A start range that ends below this B/k is at odds with an unfished start.
 _LIGHTLY_FISHED = 0.8
@@ -36,8 +39,7 @@ def fit(stock: Stock, options: Options, rng: np.random.Generator) -> Result:
     assert catch is not None
     if catch.years.size < _FEWEST_YEARS:
         raise MethodError(f"It needs at least {_FEWEST_YEARS} years of catch, and there are {catch.years.size}.")
-    r, prior_r = draw_r(stock, options, _DRAWS, rng)
-    final, prior_end = draw_final_depletion(stock, catch, options, _DRAWS, rng)
+    (r, prior_r), (final, prior_end) = draw(stock, catch, options, rng)
 
     largest = float(catch.values.max())
     relative = catch.values / largest
@@ -45,23 +47,23 @@ def fit(stock: Stock, options: Options, rng: np.random.Generator) -> Result:
     depletion = kernel.histories(r, k, relative)
     failed = screening.faults(r, k, final, depletion, relative[-1])
     kept = np.flatnonzero(~np.any(list(failed.values()), axis=0))
-    few_kept = f"Only {kept.size} of {_DRAWS:,} draws fit the catches"
+    few_kept = f"Only {kept.size} of {DRAWS:,} draws fit the catches"
     if kept.size < _FEWEST_KEPT:
         raise MethodError(f"{few_kept}, and it needs {_FEWEST_KEPT}. {screening.commonest(failed)}")
     warnings = list(_doubts(stock, catch, prior_end))
-    if kept.size < _DRAWS / 10:
+    if kept.size < DRAWS / 10:
         warnings.append(f"{few_kept}. {screening.commonest(failed)}")
 
-    r, k, depletion = r[kept], k[kept] * largest, depletion[:-1].take(kept, axis=1)
-    last = int(catch.years[-1])
-    series = _series(catch, r, k, depletion)
+    last, k = int(catch.years[-1]), k * largest
+    series = _series(catch, r, k, depletion[:-1], kept)
+    r, k, final = r[kept], k[kept], depletion[-2, kept]
     draws = {
         "r": r,
         "k": k,
         "msy": r * k / 4,
-        "depletion": depletion[-1],
-        "b_bmsy": 2 * depletion[-1],
-        "f_fmsy": catch.values[-1] / (depletion[-1] * k * r / 2),
+        "depletion": final,
+        "b_bmsy": 2 * final,
+        "f_fmsy": catch.values[-1] / (final * k * r / 2),
     }
     best = {name: Estimate.from_draws(draws[name]) for name in ("r", "k", "msy")}
     return Result(
@@ -73,31 +75,35 @@ def fit(stock: Stock, options: Options, rng: np.random.Generator) -> Result:
         priors={"r": prior_r, "depletion_end": prior_end},
         draws={name: values[None] for name, values in draws.items()},
         curves={"production": production_curve()},
-        diagnostics={"draws_tried": _DRAWS, "draws_kept": kept.size},
+        diagnostics={"draws_tried": DRAWS, "draws_kept": kept.size},
         warnings=warnings,
         notes=list(_notes(stock, options, prior_r)),
     )
 
 
-def _series(catch: CatchSeries, r: FloatArray, k: FloatArray, depletion: FloatArray) -> dict[str, Series]:
-    """Return the series, from `depletion` shaped (year, draw)."""
-    biomass = depletion * k
-    depletion_band, biomass_band = _band(depletion), _band(biomass)
+def _series(
+    catch: CatchSeries, r: FloatArray, k: FloatArray, depletion: FloatArray, kept: IntArray
+) -> dict[str, Series]:
+    """Return the series of the `kept` draws, from `depletion` shaped (year, draw)."""
+    by_r = kept[np.argsort(r[kept])]
+    some = by_r[np.linspace(0, kept.size - 1, min(kept.size, _SERIES_DRAWS)).astype(int)]
+    past, last = depletion[:-1].take(some, axis=1), depletion[-1:, kept]
+
+    def band(factor: FloatArray) -> FloatArray:
+        """Return the median, low and high limit of depletion times `factor`, as three rows."""
+        parts = past * factor[some], last * factor[kept]
+        return np.hstack([np.quantile(part, [0.5, 0.025, 0.975], axis=1) for part in parts])
+
+    relative, biomass = band(np.ones_like(k)), band(k)
     # F falls as biomass rises, so its low limit comes from the high limit of biomass.
     bands = {
-        "b_bmsy": 2 * depletion_band,
-        "f_fmsy": catch.values / _band(biomass * (r / 2))[[0, 2, 1]],
-        "depletion": depletion_band,
-        "biomass": biomass_band,
-        "f": catch.values / biomass_band[[0, 2, 1]],
+        "b_bmsy": 2 * relative,
+        "f_fmsy": catch.values / band(k * r / 2)[[0, 2, 1]],
+        "depletion": relative,
+        "biomass": biomass,
+        "f": catch.values / biomass[[0, 2, 1]],
     }
     return {name: Series(catch.years, *rows) for name, rows in bands.items()}
-
-
-def _band(draws: FloatArray) -> FloatArray:
-    """Return each year's median, low and high limit as three rows. Sorting is several times quicker than `quantile`."""
-    ranks = np.rint(np.array([0.5, 0.025, 0.975]) * (draws.shape[1] - 1)).astype(int)
-    return np.sort(draws, axis=1)[:, ranks].T
 
 
 def _doubts(stock: Stock, catch: CatchSeries, prior_end: Prior) -> Iterator[str]:
