@@ -1,0 +1,71 @@
+"""The report of an assessment: one HTML page, its figures and tables as files, and each figure on its own.
+
+    from fishstock import report
+
+    report.write_report(assessment, "report.html")
+    report.plot_kobe(assessment).savefig("kobe.png", dpi=300)
+
+matplotlib, Jinja2 and pandas are imported when a function first needs them.
+"""
+
+import importlib
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from fishstock.report.output import compare, export, write_comparison, write_report
+    from fishstock.report.plots import (
+        plot_ages,
+        plot_biomass,
+        plot_catch,
+        plot_comparison,
+        plot_curves,
+        plot_evidence,
+        plot_index_fits,
+        plot_indices,
+        plot_kobe,
+        plot_length_fits,
+        plot_lengths,
+        plot_priors,
+        plot_production,
+        plot_projection,
+        plot_retrospective,
+        plot_sensitivity,
+        plot_series,
+        plot_status,
+    )
+
+__all__ = [
+    "compare",
+    "export",
+    "plot_ages",
+    "plot_biomass",
+    "plot_catch",
+    "plot_comparison",
+    "plot_curves",
+    "plot_evidence",
+    "plot_index_fits",
+    "plot_indices",
+    "plot_kobe",
+    "plot_length_fits",
+    "plot_lengths",
+    "plot_priors",
+    "plot_production",
+    "plot_projection",
+    "plot_retrospective",
+    "plot_sensitivity",
+    "plot_series",
+    "plot_status",
+    "write_comparison",
+    "write_report",
+]
+
+
+def __getattr__(name: str) -> object:
+    if name not in __all__:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    module = "plots" if name.startswith("plot_") else "output"
+    return getattr(importlib.import_module(f"{__name__}.{module}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

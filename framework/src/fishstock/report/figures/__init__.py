@@ -1,0 +1,1 @@
+"""The figures, as charts of panels. `canvas` turns them into matplotlib figures and pictures."""

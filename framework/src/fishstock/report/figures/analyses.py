@@ -1,0 +1,173 @@
+"""Figures of the retrospective, sensitivity and projection analyses."""
+
+from functools import partial
+
+import numpy as np
+from matplotlib import colormaps
+from matplotlib.axes import Axes
+from matplotlib.colors import to_hex
+
+from fishstock.model import Assessment, Estimate, Projection, Result, Retrospective, Sensitivity, Series, Verdict
+from fishstock.report import words
+from fishstock.report.document import Chart, Panel, chart
+from fishstock.report.figures import marks
+from fishstock.report.figures.marks import Row
+from fishstock.report.figures.style import BLUE, GREY, INK, VERMILION, colour, dash, marker
+from fishstock.report.tables.analyses import horizons
+from fishstock.report.words import THRESHOLDS, amount, catch_unit, label
+
+#: The years of history that are shown before a retrospective's peels or a projection.
+_HISTORY = 20
+_MOST_CATCHES = 8
+_MOST_SCENARIOS = 40
+
+
+def _result_of(analysis: Retrospective | Projection, assessment: Assessment) -> Result:
+    return next((one for one in assessment.results if words.same_result(one, analysis)), Result())
+
+
+def _since(series: Series, year: int) -> Series:
+    keep = series.years >= min(year, series.years[-1])
+    return Series(series.years[keep], series.value[keep], series.low[keep], series.high[keep])
+
+
+def _ramp(place: int, count: int) -> str:
+    """Return one of `count` colours that run from dark to light."""
+    return to_hex(colormaps["viridis"](0.05 + 0.8 * place / max(count - 1, 1)))
+
+
+def retrospective_chart(retrospective: Retrospective, assessment: Assessment) -> Chart | None:
+    result = _result_of(retrospective, assessment)
+    peeled = list(dict.fromkeys(name for peel in retrospective.peels if peel.reason is None for name in peel.series))
+    names = [name for name in THRESHOLDS if name in peeled][:2] or peeled[:4]
+    parts = []
+    for name in names:
+        rho = retrospective.rho.get(name)
+        title = label(name) + ("" if rho is None else f": Mohn's rho = {words.signed(rho)}")
+        draw = partial(_peels, retrospective=retrospective, result=result, name=name)
+        parts.append(
+            (Panel(title, draw, y=label(name), y_unit=words.unit(name, result, assessment.stock), height=1.6), "")
+        )
+    caption = (
+        "The black line and its 95% band use all the data. Each coloured line is a refit on the data up to the year of "
+        "its end point. End points that fall on one side of the black line show a bias that new data keep correcting."
+    )
+    name = words.title(retrospective)
+    return chart(f"{name}-retrospective", f"Retrospective analysis: {name}", parts, caption)
+
+
+def _peels(axes: Axes, retrospective: Retrospective, result: Result, name: str) -> None:
+    full, reference = result.series.get(name), words.threshold(name, result)
+    peels = [peel for peel in retrospective.peels if peel.reason is None and name in peel.series]
+    start = min(peel.year for peel in peels) - _HISTORY
+    shown = [_since(peel.series[name], start) for peel in peels]
+    if full:
+        marks.band(axes, _since(full, start), INK, "All data")
+    for place, (peel, series) in enumerate(zip(peels, shown, strict=True)):
+        look = {"color": _ramp(place, len(peels)), "marker": marker(place), "markevery": [-1], "linewidth": 0.9}
+        axes.plot(series.years, series.value, label=str(peel.year), **look)  # type: ignore[arg-type]
+    if reference:
+        marks.level(axes, reference, colour=GREY)
+    lines = [Series(one.years, one.value) for one in shown]
+    marks.from_zero(axes, [*lines, _since(full, start)] if full else lines, 1.15 * (reference or 0))
+
+
+def sensitivity_chart(assessment: Assessment) -> Chart | None:
+    if not assessment.sensitivities:
+        return None
+    verdict, scenarios = assessment.verdict, assessment.sensitivities[:_MOST_SCENARIOS]
+    sides = [
+        ("b_bmsy", "Biomass", "B/Bmsy"),
+        ("f_fmsy", "Fishing mortality", "F/Fmsy"),
+        ("p_overfished", "Chance that it is overfished", "Probability (%)"),
+        ("p_overfishing", "Chance of overfishing", "Probability (%)"),
+    ]
+    parts = []
+    for name, title, axis in sides:
+        rows = [Row("As assessed", _finding(verdict, name), INK, strong=True)]
+        for one in scenarios:
+            moved = one.category != verdict.category
+            rows.append(Row(one.name + "*" * moved, _finding(one, name), VERMILION if moved else BLUE))
+        if any(row.estimate for row in rows):
+            draw = partial(_scenarios, rows=rows, chance=name.startswith("p_"))
+            parts.append((Panel(title, draw, axis, height=marks.rows_height(len(rows))), ""))
+    caption = (
+        "The verdict under each scenario, with 95% intervals for the ratios. The solid line is the verdict as "
+        "assessed, and the dashed line is where the answer changes. A scenario marked * changes the category."
+    )
+    return chart("sensitivity", "What moves the status", parts, caption)
+
+
+def _finding(source: Verdict | Sensitivity, name: str) -> Estimate | None:
+    found: Estimate | float | None = getattr(source, name)
+    return Estimate(100 * found) if isinstance(found, float) else found
+
+
+def _scenarios(axes: Axes, rows: list[Row], chance: bool) -> None:
+    if base := rows[0].estimate:
+        axes.axvline(base.value, color=INK, linewidth=0.5)
+    marks.forest(axes, rows, 50 if chance else 1, 100 if chance else None)
+
+
+def projection_chart(projection: Projection, assessment: Assessment) -> Chart | None:
+    if not projection.catches.size:
+        return None
+    unit, name = catch_unit(assessment.stock), words.title(projection)
+    history = _result_of(projection, assessment).series.get("b_bmsy")
+    paths = Panel(
+        words.with_unit("Biomass under each catch", unit),
+        partial(_futures, projection=projection, history=history),
+        y="B/Bmsy",
+    )
+    chances = Panel(
+        "Chance of the green quadrant",
+        partial(_green, projection=projection),
+        "Constant catch",
+        "Probability",
+        unit,
+        "%",
+    )
+    parts = [
+        (paths, "The assessed biomass with its 95% band, then the median under each constant catch."),
+        (
+            chances,
+            "The chance that the stock is neither overfished nor subject to overfishing. The dashed line is the "
+            "chance that was asked for.",
+        ),
+    ]
+    return chart(f"{name}-projection", f"Projections: {name}", parts)
+
+
+def _futures(axes: Axes, projection: Projection, history: Series | None) -> None:
+    order = np.argsort(projection.catches)
+    chosen = order[np.unique(np.linspace(0, order.size - 1, _MOST_CATCHES).round().astype(int))]
+    shown = [Series(projection.b_bmsy[row].years, projection.b_bmsy[row].value) for row in chosen]
+    past = history and _since(history, int(projection.years[0]) - _HISTORY)
+    for place, (row, future) in enumerate(zip(chosen, shown, strict=True)):
+        years, values = future.years, future.value
+        if past:
+            years, values = np.append(past.years[-1], years), np.append(past.value[-1], values)
+        look = {"color": _ramp(place, chosen.size), "marker": marker(place), "markevery": [-1], "linewidth": 1}
+        axes.plot(years, values, label=amount(projection.catches[row]), **look)  # type: ignore[arg-type]
+    if past:
+        marks.band(axes, past, INK)
+    marks.level(axes, 1, colour=GREY)
+    marks.from_zero(axes, [*shown, past] if past else shown, 1.15)
+
+
+def _green(axes: Axes, projection: Projection) -> None:
+    order = np.argsort(projection.catches)
+    for place, column in enumerate(reversed(horizons(projection))):
+        chances, year = 100 * projection.p_green[order, column], projection.years[column]
+        axes.plot(
+            projection.catches[order],
+            chances,
+            color=colour(place),
+            linestyle=dash(place),
+            marker=marker(place),
+            label=f"In {year}",
+            clip_on=False,
+        )
+    marks.level(axes, 100 * projection.probability, colour=GREY)
+    axes.axvline(projection.recent_catch, color=INK, linewidth=0.8, linestyle=":", label="Recent catch")
+    axes.set_ylim(0, 102)

@@ -1,0 +1,159 @@
+"""Lay panels out as a matplotlib figure, and turn a figure into a picture.
+
+Margins are worked out in inches from the text that they hold. matplotlib's layout engines would draw everything twice.
+"""
+
+import io
+import math
+import re
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import NamedTuple
+
+from matplotlib.axes import Axes
+from matplotlib.backend_bases import RendererBase
+from matplotlib.figure import Figure
+
+from fishstock.report.document import Chart, Panel, letter
+from fishstock.report.figures.axes import set_ticks, tick_texts
+from fishstock.report.figures.style import GREY, INK, SMALL_SIZE, TEXT_SIZE, fitted, house_style, text_width
+
+# In inches. A panel fills a phone's width, and two fill a printed page's.
+_PANEL_WIDTH = 3.5
+_TEXT_LINE, _LEGEND_LINE = 0.15, 0.145
+_EDGE, _RIGHT, _BELOW = 0.04, 0.16, 0.46
+_LEGEND_KEY = 0.35
+_MOST_KEYS = 16
+
+
+class _Figure(Figure):
+    """Keeps its look wherever it is drawn, and shows itself in a notebook without pyplot."""
+
+    def draw(self, renderer: RendererBase) -> None:
+        with house_style():
+            super().draw(renderer)
+
+    def _repr_png_(self) -> bytes:
+        return png(self, dpi=110)
+
+
+class _Drawn(NamedTuple):
+    """A panel's axes, with its title and the room that it needs in inches."""
+
+    axes: Axes
+    title: str
+    width: float
+    height: float
+    left: float
+    head: float
+
+
+def figure(chart: Chart) -> Figure:
+    """Return all the panels of a chart as one figure, two across."""
+    return _compose(list(zip(chart.panels, _titles(chart), strict=True)))
+
+
+def panel_figure(chart: Chart, place: int) -> Figure:
+    """Return one panel of a chart as a figure."""
+    return _compose([(chart.panels[place], _titles(chart)[place])])
+
+
+def png(figure: Figure, dpi: int = 300) -> bytes:
+    buffer = io.BytesIO()
+    with house_style():
+        figure.savefig(buffer, format="png", dpi=dpi)
+    return buffer.getvalue()
+
+
+def svg(figure: Figure) -> str:
+    """Return a compact SVG, which is the same for the same figure."""
+    buffer = io.StringIO()
+    with house_style():
+        figure.savefig(buffer, format="svg", metadata=dict.fromkeys(["Creator", "Date", "Format", "Type"]))
+    text = buffer.getvalue()
+    text = re.sub(r"<(?:path|use|rect) [^>]*>", _shorter, text[text.index("<svg") :])
+    return re.sub(r">\s+<", "><", re.sub(r'<g id="[^"]*"', "<g", text))
+
+
+def _shorter(shape: re.Match[str]) -> str:
+    """Keep coordinates to a hundredth of a point."""
+    return re.sub(r"(?<=\.\d\d)\d+|\s(?=\s)", "", shape[0]).replace("\n", " ")
+
+
+def _titles(chart: Chart) -> list[str]:
+    many = len(chart.panels) > 1
+    return [f"({letter(place)}) {panel.title}" if many else panel.title for place, panel in enumerate(chart.panels)]
+
+
+def _compose(panels: Sequence[tuple[Panel, str]]) -> Figure:
+    with house_style():
+        made = _Figure()
+        rows: list[list[_Drawn]] = [[]]
+        for panel, title in panels:
+            drawn = _draw(made.add_axes((0, 0, 1, 1)), panel, title)
+            if sum(one.width for one in rows[-1]) + drawn.width > 2 * _PANEL_WIDTH:
+                rows.append([])
+            rows[-1].append(drawn)
+        _arrange(made, rows)
+        return made
+
+
+def _draw(axes: Axes, panel: Panel, title: str) -> _Drawn:
+    width = _PANEL_WIDTH / 2 if panel.small else _PANEL_WIDTH
+    axes.tick_params(length=2.5, width=0.6, pad=2, color=GREY, labelcolor=INK, labelsize=SMALL_SIZE + 0.5)
+    panel.draw(axes)
+    x_label = set_ticks(axes.xaxis, panel.x, panel.x_unit, most=3 if panel.small else 5)
+    y_label = fitted(set_ticks(axes.yaxis, panel.y, panel.y_unit, most=5), panel.height + 0.3, lines=2)
+    ticks = max((text_width(text, SMALL_SIZE + 0.5) for text in tick_texts(axes.yaxis)), default=0.0)
+    left = max(_EDGE + _lines(y_label) * _TEXT_LINE + ticks + 0.1, 0.15 if panel.small else 0.55)
+    axes.set_xlabel(fitted(x_label, width - left + 0.2))
+    axes.set_ylabel(y_label, verticalalignment="top")
+    inner = width - left - _RIGHT
+    axes.xaxis.set_label_coords(0.5, -0.23 / panel.height)
+    axes.yaxis.set_label_coords(-(left - _EDGE) / inner, 0.5)
+    title = fitted(title, (width - 2 * _EDGE) / 1.06, lines=2)
+    legend = _legend(axes, width - 2 * _EDGE, corner=(-(left - _EDGE) / inner, 1 + 0.07 / panel.height))
+    return _Drawn(axes, title, width, panel.height, left, head=0.14 + _lines(title) * _TEXT_LINE + legend)
+
+
+def _lines(text: str) -> int:
+    return len(text.splitlines())
+
+
+def _legend(axes: Axes, width: float, corner: tuple[float, float]) -> float:
+    """Put the legend above the axes, where it hides no data, in as many columns as fit. Return its height."""
+    handles, labels = axes.get_legend_handles_labels()
+    labels = [fitted(text, width - _LEGEND_KEY, SMALL_SIZE) for text in labels[:_MOST_KEYS]]
+    if not labels:
+        return 0.0
+    widths = [text_width(text, SMALL_SIZE) + _LEGEND_KEY for text in labels]
+    columns = next((n for n in range(len(labels), 1, -1) if _legend_width(widths, n) <= width), 1)
+    legend = axes.legend(
+        handles[:_MOST_KEYS], ["-"] * len(labels), ncols=columns, loc="lower left", bbox_to_anchor=corner
+    )
+    for text, words in zip(legend.get_texts(), labels, strict=True):
+        text.set_text(words)  # Only now, because matplotlib drops a label that starts with an underscore.
+    return math.ceil(len(labels) / columns) * _LEGEND_LINE
+
+
+def _legend_width(widths: list[float], columns: int) -> float:
+    """Entries run down each column in turn, and the first columns take those that are left over."""
+    depth, extra = divmod(len(widths), columns)
+    starts = [column * depth + min(column, extra) for column in range(columns + 1)]
+    return sum(max(widths[start:end]) for start, end in pairwise(starts))
+
+
+def _arrange(made: Figure, rows: list[list[_Drawn]]) -> None:
+    heads = [max(one.head for one in row) for row in rows]
+    heights = [head + max(one.height for one in row) + _BELOW for head, row in zip(heads, rows, strict=True)]
+    width, height = max(sum(one.width for one in row) for row in rows), sum(heights)
+    made.set_size_inches(width, height)
+    top = height
+    for row, head, row_height in zip(rows, heads, heights, strict=True):
+        x = 0.0
+        for one in row:
+            bottom, inner = top - head - one.height, one.width - one.left - _RIGHT
+            one.axes.set_position(((x + one.left) / width, bottom / height, inner / width, one.height / height))
+            made.text((x + _EDGE) / width, (top - _EDGE) / height, one.title, size=TEXT_SIZE, weight="bold", va="top")
+            x += one.width
+        top -= row_height

@@ -1,0 +1,50 @@
+"""The evidence at a glance: every line and method with its interval and weight."""
+
+from functools import partial
+
+from fishstock.model import Assessment
+from fishstock.report.document import Chart, Panel, chart
+from fishstock.report.figures.marks import Row, forest, rows_height
+from fishstock.report.figures.style import INK, colour
+from fishstock.report.standing import relative, result_behind
+from fishstock.report.words import capital, label, proxies
+
+_MOST_OPINIONS = 15
+
+
+def evidence_chart(assessment: Assessment) -> Chart | None:
+    sides = [
+        ("Is it overfished? Yes, left of 1", "b_bmsy", _rows(assessment, "b_bmsy", "spr")),
+        ("Is there overfishing? Yes, right of 1", "f_fmsy", _rows(assessment, "f_fmsy", "f_m")),
+    ]
+    parts = [
+        (Panel(title, partial(forest, rows=rows, reference=1.0), label(name), height=rows_height(len(rows))), "")
+        for title, name, rows in sides
+        if any(row.estimate for row in rows)
+    ]
+    caption = (
+        "Points are estimates and bars are 95% intervals, as the verdict counts them; an arrow marks a bar that runs "
+        "off the axis. A diamond pools the methods on one line of evidence, whose weight is in brackets."
+    )
+    if any(row.hollow for *_, rows in sides for row in rows):
+        caption += (
+            f" {proxies(assessment.results)} Open points are a proxy divided by its threshold; SPR counts towards "
+            "the chance that the "
+            "stock is overfished, but not towards the pooled B/Bmsy."
+        )
+    if assessment.verdict.recalibrated:
+        caption += " Methods marked * have been recalibrated by their track record."
+    return chart("evidence", "The evidence, line by line", parts, caption)
+
+
+def _rows(assessment: Assessment, name: str, proxy: str) -> list[Row]:
+    rows = []
+    for place, line in enumerate(assessment.verdict.lines):
+        rows.append(Row(f"{capital(line.line)} ({line.weight:.2g})", getattr(line, name), colour(place), strong=True))
+        for one in line.opinions[:_MOST_OPINIONS]:
+            result, direct = result_behind(one, assessment), getattr(one, name)
+            stand_in = None if getattr(result.status, name) else relative(result, proxy)
+            rows.append(
+                Row(one.title + "*" * one.recalibrated, direct or stand_in, colour(place), hollow=bool(stand_in))
+            )
+    return [*rows, Row("Verdict", getattr(assessment.verdict, name), INK, strong=True)]

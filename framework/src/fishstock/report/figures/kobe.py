@@ -1,0 +1,171 @@
+"""Kobe plots: biomass against fishing, each relative to its MSY level."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.patches import Rectangle
+
+from fishstock.model import Assessment, Estimate, FloatArray, Result
+from fishstock.report import quadrants
+from fishstock.report.document import Chart, Panel, chart, present
+from fishstock.report.figures import marks
+from fishstock.report.figures.style import GREY, INK, SMALL_SIZE, colour, marker
+from fishstock.report.quadrants import Quadrants
+from fishstock.report.standing import standings
+from fishstock.report.words import proxies
+from fishstock.text import percent
+
+#: Pale, so that marks of any colour stand out on them.
+QUADRANT_COLOURS = {"green": "#c4e5c0", "yellow": "#fbf3b4", "orange": "#fcd9ac", "red": "#f3b9b4"}
+
+_MEANINGS = {"green": "Neither", "yellow": "Overfished", "orange": "Overfishing", "red": "Both"}
+_HEIGHT = 2.5
+_MOST_MARKS = 15
+
+
+def kobe_background(axes: Axes, right: float, top: float, chances: Quadrants | None = None) -> None:
+    """Set the axes from 0 to `right` and `top`, and colour and name the quadrants, with their chances if given.
+
+    A little is added at the top, to keep the names clear of the data.
+    """
+    right, top = max(right, 2.0), max(top, 1.8) * 1.1
+    boxes = {"green": (1, 0, right, 1), "yellow": (0, 0, 1, 1), "orange": (1, 1, right, top), "red": (0, 1, 1, top)}
+    for name, (x0, y0, x1, y1) in boxes.items():
+        axes.add_artist(Rectangle((x0, y0), x1 - x0, y1 - y0, color=QUADRANT_COLOURS[name], linewidth=0, zorder=0))
+        words = f"{name.capitalize()} {percent(getattr(chances, name, None))}".strip()
+        x, across = (0.985, "right") if x0 else (0.015, "left")
+        y, upright = (0.985, "top") if y0 else (0.012, "bottom")
+        axes.text(
+            x, y, words, ha=across, va=upright, size=SMALL_SIZE, weight="bold", transform=axes.transAxes, zorder=5
+        )
+    marks.strokes(axes, [1, 0], [0, 1], [1, right], [top, 1], GREY, 0.6)
+    axes.set(xlim=(0, right), ylim=(0, top))
+
+
+def kobe_chart(assessment: Assessment) -> Chart | None:
+    """All the results and the outside evidence on one Kobe plot, and the chance of each quadrant."""
+    return chart("kobe", "Kobe plot of all the evidence", [_all_methods(assessment), _chances(assessment)])
+
+
+def _all_methods(assessment: Assessment) -> tuple[Panel, str] | None:
+    verdict = assessment.verdict
+    placed = [(one, one.biomass, one.fishing) for one in standings(assessment) if one.biomass and one.fishing]
+    if not placed:
+        return None
+
+    def draw(axes: Axes) -> None:
+        for place, (one, biomass, fishing) in enumerate(placed):
+            named = marks.key(one.name) if len(placed) <= _MOST_MARKS else None
+            marks.cross(axes, biomass, fishing, colour(place))
+            face = "white" if one.proxy else colour(place)
+            axes.plot(
+                biomass.value, fishing.value, marker(place), color=colour(place), mfc=face, ms=5, label=named, zorder=3
+            )
+        pairs = [(biomass, fishing) for _, biomass, fishing in placed]
+        if verdict.b_bmsy and verdict.f_fmsy:
+            pairs.append((verdict.b_bmsy, verdict.f_fmsy))
+            axes.plot(
+                verdict.b_bmsy.value,
+                verdict.f_fmsy.value,
+                "*",
+                color=INK,
+                mec="white",
+                mew=0.5,
+                ms=11,
+                label="Verdict",
+                zorder=4,
+            )
+        right, top = (_extent(side) for side in zip(*pairs, strict=True))
+        kobe_background(axes, right, top, quadrants.of_verdict(verdict, assessment.results))
+
+    text = (
+        "Each method's own estimate in its last year, with 95% intervals. Left of 1 the stock is overfished, and above "
+        "1 overfishing is occurring. The corners give the verdict's chance of each quadrant."
+    )
+    if any(one.proxy for one, *_ in placed):
+        text += f" Open marks use SPR and F/M over their thresholds. {proxies(assessment.results)}"
+    return Panel("Status in the last year", draw, "B/Bmsy", "F/Fmsy", height=_HEIGHT), text
+
+
+def _extent(estimates: Sequence[Estimate]) -> float:
+    return marks.ceiling(
+        [one.value for one in estimates], [min(one.high or 0, 1.5 * one.value + 1) for one in estimates], 1
+    )
+
+
+def _chances(assessment: Assessment) -> tuple[Panel, str] | None:
+    overall = quadrants.of_verdict(assessment.verdict, assessment.results)
+    rows = [(one.name, one.quadrants) for one in standings(assessment) if one.quadrants][:40]
+    rows += [("Verdict", overall)] if overall else []
+    if not rows:
+        return None
+
+    def draw(axes: Axes) -> None:
+        shares = 100 * np.array([chances for _, chances in rows])
+        starts = shares.cumsum(axis=1) - shares
+        for name, widths, lefts in zip(Quadrants._fields, shares.T, starts.T, strict=True):
+            shade = QUADRANT_COLOURS[name]
+            axes.barh(
+                range(len(rows)), widths, 0.76, lefts, color=shade, edgecolor=GREY, linewidth=0.4, label=_MEANINGS[name]
+            )
+            for place in np.flatnonzero(widths >= 16):
+                words = f"{name[0].upper()} {percent(widths[place] / 100).rstrip('%')}"
+                axes.text(
+                    lefts[place] + widths[place] / 2,
+                    place,
+                    words,
+                    ha="center",
+                    va="center_baseline",
+                    size=SMALL_SIZE - 1,
+                )
+        axes.set_xlim(0, 100)
+        marks.name_rows(axes, [name for name, _ in rows], [chances is overall for _, chances in rows])
+
+    text = (
+        "The chance of each quadrant, in the order green (G), yellow (Y), orange (O) and red (R). Where a method gives "
+        "no paired draws, its two answers are taken as independent."
+    )
+    return Panel(
+        "Chance of each quadrant", draw, "Probability", x_unit="%", height=1.35 * marks.rows_height(len(rows))
+    ), text
+
+
+def path_panel(result: Result) -> tuple[Panel, str] | None:
+    """One result's path through the Kobe plot, with the draws of its last year."""
+    biomass, fishing = result.series.get("b_bmsy"), result.series.get("f_fmsy")
+    if biomass and fishing:
+        years, first, second = np.intersect1d(biomass.years, fishing.years, return_indices=True)
+        x, y = biomass.value[first], fishing.value[second]
+    elif result.status.b_bmsy and result.status.f_fmsy:
+        years = np.array([result.year or "Estimate"])
+        x, y = np.array([result.status.b_bmsy.value]), np.array([result.status.f_fmsy.value])
+    else:
+        return None
+    if not years.size:
+        return None
+    draws = quadrants.paired_draws(result, "b_bmsy", "f_fmsy")
+
+    def draw(axes: Axes) -> None:
+        if draws:
+            marks.cloud(axes, *draws)
+        elif result.status.b_bmsy and result.status.f_fmsy:
+            marks.cross(axes, result.status.b_bmsy, result.status.f_fmsy, INK)
+        path(axes, x, y, str(years[0]), str(years[-1]))
+        reach = np.quantile(draws, 0.98, axis=1) if draws else (0, 0)
+        kobe_background(axes, marks.ceiling(x, reach[0], 1), marks.ceiling(y, reach[1], 1), quadrants.of_result(result))
+
+    text = present(["The stock's path", "with draws for the last year as dots" if draws else None])
+    return Panel(
+        "Kobe plot", draw, "B/Bmsy", "F/Fmsy"
+    ), f"{', '.join(text)}. The corners give the chance of each quadrant."
+
+
+def path(axes: Axes, x: FloatArray, y: FloatArray, first: str, last: str) -> None:
+    """Draw a path through the years, and mark its ends."""
+    if x.size > 1:
+        axes.plot(x, y, ".-", color=INK, linewidth=0.7, markersize=2.5)
+        axes.plot(
+            x[0], y[0], "s", color=INK, markerfacecolor="white", markersize=4.5, label=first, clip_on=False, zorder=4
+        )
+    axes.plot(x[-1], y[-1], "^", color=INK, markerfacecolor="white", markersize=6, label=last, clip_on=False, zorder=4)

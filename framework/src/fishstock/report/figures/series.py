@@ -1,0 +1,135 @@
+"""A result through time: its status, its biomass, and whatever other series it holds."""
+
+from matplotlib.axes import Axes
+
+from fishstock.model import Estimate, Prior, Result, Series, Stock
+from fishstock.report.document import Chart, Panel, chart
+from fishstock.report.figures import marks
+from fishstock.report.figures.data import catch_bars
+from fishstock.report.figures.kobe import path_panel
+from fishstock.report.figures.style import BLUE, INK, VERMILION
+from fishstock.report.words import label, proxies, threshold, unit
+
+_INTERVALS = "Bands and bars are 95% intervals, cut off where they would dwarf the estimates."
+_MOST_OTHERS = 12
+
+#: The title of a series' panel, and how to read it.
+_READINGS = {
+    "b_bmsy": ("Biomass", "Below the dashed line the stock is overfished."),
+    "f_fmsy": ("Fishing mortality", "Above the dashed line overfishing is occurring."),
+    "spr": (
+        "Spawning potential ratio",
+        "Spawning per recruit as a share of that with no fishing; below the dashed line counts as overfished.",
+    ),
+    "f_m": ("Fishing over natural mortality", "Above the dashed line counts as overfishing."),
+    "depletion": ("Depletion", "Biomass as a share of the carrying capacity."),
+    "biomass": ("Biomass", "Biomass in the unit of the catch."),
+    "f": ("Fishing mortality", "The yearly rate of fishing."),
+    "process_deviation": (
+        "Process deviations",
+        "Change in biomass that production and catch do not explain; a long run on one side of 0 means that the "
+        "model misses something.",
+    ),
+}
+
+
+def status_chart(result: Result, stock: Stock) -> Chart | None:
+    """Catch against MSY, the two ratios and the Kobe path, or their counterparts from lengths."""
+    parts = [
+        _catch_and_msy(result, stock),
+        _panel(result, stock, "b_bmsy"),
+        _panel(result, stock, "f_fmsy"),
+        path_panel(result),
+        _panel(result, stock, "spr"),
+        _panel(result, stock, "f_m"),
+        _selectivity(result, stock),
+    ]
+    closing = f"{_INTERVALS} {proxies([result])}" if {"spr", "f_m"} & set(result.series) else _INTERVALS
+    return chart(f"{result.title}-status", f"Status through time: {result.title}", parts, closing)
+
+
+def biomass_chart(result: Result, stock: Stock) -> Chart | None:
+    parts = [_panel(result, stock, "depletion"), _panel(result, stock, "biomass")]
+    return chart(f"{result.title}-biomass", f"Biomass: {result.title}", parts, _INTERVALS)
+
+
+def other_series_chart(result: Result, stock: Stock) -> Chart | None:
+    shown = {"b_bmsy", "f_fmsy", "spr", "f_m", "sl50", "sl95", "depletion", "biomass"}
+    shown |= {"spr_smoothed"} if "spr" in result.series else set()
+    names = [name for name in result.series if name not in shown]
+    parts = [_panel(result, stock, name) for name in names[:_MOST_OTHERS]]
+    closing = _INTERVALS + f" The first {_MOST_OTHERS} of {len(names)} series are shown." * (len(names) > _MOST_OTHERS)
+    return chart(f"{result.title}-series", f"Other series: {result.title}", parts, closing)
+
+
+def _panel(result: Result, stock: Stock, name: str) -> tuple[Panel, str] | None:
+    series = result.series.get(name)
+    if series is None:
+        return None
+    title, text = _READINGS.get(name, (label(name), "The method's estimate in each year."))
+    bmsy = result.reference_points.bmsy if name == "biomass" else None
+    reference = bmsy.value if bmsy else 0.0 if name == "process_deviation" else threshold(name, result)
+    priors = _depletion_priors(result) if name == "depletion" else []
+    smoothed = result.series.get("spr_smoothed") if name == "spr" else None
+
+    def draw(axes: Axes) -> None:
+        # Estimates from lengths are made one year at a time, so nothing joins them.
+        (marks.bars if name in ("spr", "f_m") else marks.band)(axes, series)
+        if smoothed:
+            axes.plot(smoothed.years, smoothed.value, color=VERMILION, label="Smoothed")
+        if reference is not None:
+            marks.level(axes, reference, "Bmsy" if bmsy else None)
+        for place, (year, prior) in enumerate(priors):
+            axes.plot(
+                [year] * 2, [prior.low, prior.high], "_-", color=VERMILION, ms=5, label=None if place else "Prior range"
+            )
+        least = max([1.15 * (reference or 0), *(prior.high for _, prior in priors)])
+        marks.from_zero(axes, [series], 1.0 if name == "spr" else least)
+
+    text += " The bars are the prior ranges; where the band fills one, the prior and not the data has set it." * bool(
+        priors
+    )
+    return Panel(title, draw, y=label(name), y_unit=unit(name, result, stock)), text
+
+
+def _depletion_priors(result: Result) -> list[tuple[int, Prior]]:
+    return [
+        (one.year, one) for name, one in result.priors.items() if name.startswith("depletion") and one.year is not None
+    ]
+
+
+def _catch_and_msy(result: Result, stock: Stock) -> tuple[Panel, str] | None:
+    catch, msy = stock.catch, result.reference_points.msy
+    if catch is None or msy is None:
+        return None
+
+    def draw(axes: Axes) -> None:
+        catch_bars(axes, catch)
+        _level_in_band(axes, msy, "MSY")
+        axes.set_ylim(0, marks.ceiling(catch.values, msy.high or 0, msy.value))
+
+    return Panel("Catch and MSY", draw, y="Catch", y_unit=catch.unit), "A catch above MSY cannot be kept up."
+
+
+def _level_in_band(axes: Axes, estimate: Estimate, name: str) -> None:
+    if estimate.low is not None and estimate.high is not None:
+        axes.axhspan(estimate.low, estimate.high, color=BLUE, alpha=0.18, linewidth=0)
+    marks.level(axes, estimate.value, name, BLUE)
+
+
+def _selectivity(result: Result, stock: Stock) -> tuple[Panel, str] | None:
+    looks = {"sl50": (BLUE, "o"), "sl95": (VERMILION, "s")}
+    found: dict[str, Series] = {name: result.series[name] for name in looks if name in result.series}
+    if not found:
+        return None
+    maturity = stock.life_history.l50
+
+    def draw(axes: Axes) -> None:
+        for name, series in found.items():
+            marks.bars(axes, series, looks[name][0], label(name), looks[name][1])
+        if maturity:
+            marks.level(axes, maturity.value, "50% mature", INK)
+        marks.from_zero(axes, list(found.values()), maturity.value if maturity else 0)
+
+    text = "The lengths at which the gear keeps 50% and 95% of the fish that it meets."
+    return Panel("Selectivity", draw, y="Length", y_unit=unit("sl50", result, stock)), text

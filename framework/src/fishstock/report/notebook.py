@@ -1,0 +1,54 @@
+"""Short HTML summaries for Jupyter. They hold no figure, so they are quick and need no matplotlib."""
+
+from collections.abc import Iterable
+
+from fishstock.model import Assessment, Result, Stock, Verdict
+from fishstock.report.document import Block, Paragraph, points, present
+from fishstock.report.page import render
+from fishstock.report.tables import analyses, data, management, results, verdict
+from fishstock.report.tables.build import table
+from fishstock.report.words import sentence
+
+#: Stands in for the stock of a result that is shown alone, whose units are then unknown.
+_NO_STOCK = Stock(name="unknown")
+
+
+def summary_html(value: Stock | Result | Verdict | Assessment) -> str:
+    """Return a fragment of HTML whose styles reach nothing outside it."""
+    title, blocks = _summary(value)
+    return render("fragment.html", title=title, blocks=present(blocks))
+
+
+def _summary(value: Stock | Result | Verdict | Assessment) -> tuple[str, Iterable[Block | None]]:
+    if isinstance(value, Stock):
+        return _name(value), [data.holdings_table(value), data.life_history_table(value), points("Notes", value.notes)]
+    if isinstance(value, Result):
+        return value.title or "Result", _result(value)
+    if isinstance(value, Verdict):
+        return "Verdict", [*verdict.headline(value), verdict.evidence_table(value)]
+    absent = [f"{one.title} {one.state}: {one.reason}" for one in value.results if one.state != "ok"]
+    return _name(value.stock), [
+        *verdict.headline(value.verdict),
+        verdict.evidence_table(value.verdict, value),
+        *management.management_tables(value),
+        analyses.rho_table(value),
+        analyses.sensitivity_table(value),
+        analyses.advice_table(value),
+        points("No result", absent),
+    ]
+
+
+def _name(stock: Stock) -> str:
+    return stock.name + (f" ({stock.species})" if stock.species else "")
+
+
+def _result(result: Result) -> list[Block | None]:
+    if result.state != "ok":
+        return [Paragraph(sentence(f"{result.state}: {result.reason}"))]
+    quantities = management.result_quantities(result, _NO_STOCK).items()
+    return [
+        results.warnings(result),
+        table("", "Management quantities", ["Quantity", "Estimate (95% interval)"], quantities),
+        results.parameters_table(result, _NO_STOCK),
+        points("Notes", result.notes),
+    ]

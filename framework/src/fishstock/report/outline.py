@@ -1,0 +1,202 @@
+"""What an assessment's report holds, and in what order."""
+
+from collections.abc import Callable, Iterator
+
+from fishstock.model import Assessment, Result, Stock
+from fishstock.report import words
+from fishstock.report.document import Block, Chart, Document, Paragraph, Section, points
+from fishstock.report.figures import analyses as analysis_figures
+from fishstock.report.figures.curves import curves_chart
+from fishstock.report.figures.data import ages_chart, catch_chart, indices_chart
+from fishstock.report.figures.evidence import evidence_chart
+from fishstock.report.figures.index_fits import index_fits_chart
+from fishstock.report.figures.kobe import kobe_chart
+from fishstock.report.figures.lengths import length_fits_chart, lengths_chart
+from fishstock.report.figures.priors import priors_chart
+from fishstock.report.figures.production import production_chart
+from fishstock.report.figures.series import biomass_chart, other_series_chart, status_chart
+from fishstock.report.standing import fitted_results
+from fishstock.report.tables import analyses, data, results, verdict
+from fishstock.report.tables.management import management_tables
+from fishstock.report.words import estimate, label, sentence
+from fishstock.text import listed
+
+_RESULT_CHARTS: list[Callable[[Result, Stock], Chart | None]] = [
+    status_chart,
+    biomass_chart,
+    production_chart,
+    priors_chart,
+    index_fits_chart,
+    length_fits_chart,
+    curves_chart,
+    other_series_chart,
+]
+
+
+def report(assessment: Assessment) -> Document:
+    sections = [
+        _verdict,
+        _evidence,
+        _management,
+        _data,
+        _methods,
+        _retrospective,
+        _sensitivity,
+        _projections,
+        _settings,
+    ]
+    return Document(
+        "Stock assessment",
+        assessment.stock.name,
+        [section(assessment) for section in sections],
+        subject=assessment.stock.species or "",
+    )
+
+
+def _verdict(assessment: Assessment) -> Section:
+    return Section("Verdict", verdict.headline(assessment.verdict))
+
+
+def _evidence(assessment: Assessment) -> Section:
+    return Section(
+        "Evidence",
+        [
+            evidence_chart(assessment),
+            verdict.evidence_table(assessment.verdict, assessment),
+            points("Why each line has its weight", verdict.weights(assessment)),
+            kobe_chart(assessment),
+            verdict.quadrants_table(assessment),
+            verdict.records_table(assessment.verdict),
+        ],
+    )
+
+
+def _management(assessment: Assessment) -> Section:
+    return Section("Management quantities", management_tables(assessment))
+
+
+def _data(assessment: Assessment) -> Section:
+    stock = assessment.stock
+    doubts = [f"{source.file}: {warning}" for source in stock.sources for warning in source.warnings]
+    return Section(
+        "Data",
+        [
+            data.holdings_table(stock),
+            points("Readings to confirm", doubts, warning=True),
+            catch_chart(stock),
+            data.catch_table(stock.catch),
+            indices_chart(stock),
+            *(lengths_chart(sample, stock) for sample in stock.lengths),
+            ages_chart(stock),
+            data.life_history_table(stock),
+        ],
+    )
+
+
+def _methods(assessment: Assessment) -> Section:
+    ran = [Section(one.title, _result(one, assessment.stock)) for one in assessment.results if one.state != "skipped"]
+    skipped = [f"{one.title}: {one.reason}" for one in assessment.results if one.state == "skipped"]
+    return Section("Methods", [*ran, Section("Methods that were not run", [points("", skipped)])])
+
+
+def _result(result: Result, stock: Stock) -> Iterator[Block | None]:
+    if result.state == "failed":
+        yield points(
+            "This method failed, and has no say in the verdict",
+            [sentence(result.reason or ""), *result.warnings],
+            warning=True,
+        )
+        return
+    yield Paragraph(" ".join([_finding(result), *result.notes]).strip())
+    yield results.warnings(result)
+    yield from (chart(result, stock) for chart in _RESULT_CHARTS)
+    yield results.parameters_table(result, stock)
+    yield results.index_fits_table(result)
+
+
+def _finding(result: Result) -> str:
+    ratios = [f"{label(name)} is {estimate(one)}" for name in words.THRESHOLDS if (one := getattr(result.status, name))]
+    line = f"Line of evidence: {result.line}. " * bool(result.line)
+    if not ratios:
+        return f"{line}This result gives no status."
+    return f"{line}{'' if result.year is None else f'In {result.year}, '}{listed(ratios)}."
+
+
+def _retrospective(assessment: Assessment) -> Section:
+    found = assessment.retrospectives
+    notes = [(words.title(one), note) for one in found for note in one.notes]
+    dropped = [
+        (words.title(one), f"The refit to {peel.year} was not used: {peel.reason}")
+        for one in found
+        for peel in one.peels
+        if peel.reason
+    ]
+    charts = [analysis_figures.retrospective_chart(one, assessment) for one in found]
+    return Section(
+        "Retrospective analysis",
+        [analyses.rho_table(assessment), points("About the refits", _by_note([*notes, *dropped])), *charts],
+    )
+
+
+def _by_note(notes: list[tuple[str, str]]) -> list[str]:
+    """Say each note once, after the titles of the results that share it."""
+    titles: dict[str, list[str]] = {}
+    for title, note in notes:
+        titles.setdefault(note, []).append(title)
+    return [f"{listed(sharing)}: {sentence(note)}" for note, sharing in titles.items()]
+
+
+def _sensitivity(assessment: Assessment) -> Section:
+    chart = analysis_figures.sensitivity_chart(assessment)
+    return Section(
+        "Sensitivity analysis", [chart, analyses.sensitivity_table(assessment), analyses.refits_table(assessment)]
+    )
+
+
+def _projections(assessment: Assessment) -> Section:
+    notes = [(words.title(one), note) for one in assessment.projections for note in one.notes]
+    blocks: list[Block | None] = [analyses.advice_table(assessment), points("About the projections", _by_note(notes))]
+    for one in assessment.projections:
+        blocks += [analysis_figures.projection_chart(one, assessment), analyses.strategy_matrix(one, assessment)]
+    return Section("Projections", blocks)
+
+
+def _settings(assessment: Assessment) -> Section:
+    fitted, stock = fitted_results(assessment), assessment.stock
+    citations = [(one.method, one.citation) for one in fitted if one.citation]
+    return Section(
+        "Diagnostics and settings",
+        [
+            Section(
+                "Diagnostics",
+                [
+                    points("Warnings about this run", assessment.warnings, warning=True),
+                    results.diagnostics_table(fitted),
+                ],
+            ),
+            Section("Priors and options", [results.priors_table(fitted, stock), results.options_table(assessment)]),
+            Section("Citations", [points("", _by_note(list(dict.fromkeys(citations))))]),
+            Section(
+                "Repeating the run",
+                [*_repeating(assessment), results.provenance_table(assessment), data.sources_table(stock)],
+            ),
+        ],
+    )
+
+
+def _repeating(assessment: Assessment) -> list[Block]:
+    methods = dict.fromkeys(one.method for one in assessment.results if one.state != "skipped")
+    flags = [f"--seed {assessment.provenance.seed}", *(f"--method {name}" for name in methods)]
+    flags += ["--retrospective"] * bool(assessment.retrospectives) + ["--sensitivity"] * bool(assessment.sensitivities)
+    for projection in assessment.projections[:1]:
+        flags += [
+            f"--probability {projection.probability:g}",
+            *(f"--catch {catch:.10g}" for catch in projection.catches),
+        ]
+    return [
+        Paragraph(
+            "With the same stock file, tables and versions, this command repeats the run. The hash below tells "
+            "whether the data and settings are the same."
+        ),
+        Paragraph(" ".join(["fishstock assess STOCK.toml", *flags, "--report report.html"]), "code"),
+    ]

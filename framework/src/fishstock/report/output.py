@@ -1,0 +1,67 @@
+"""Write a report or a comparison."""
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from fishstock.files import StrPath, check_writable, write_atomically
+from fishstock.model import Assessment, InputError
+from fishstock.model.base import frame
+from fishstock.report import changes
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+def checked(assessment: Assessment) -> Assessment:
+    if not isinstance(assessment, Assessment):
+        raise InputError(
+            f"this needs an Assessment, not a {type(assessment).__name__}. "
+            "Get one from `fishstock.assess` or `fishstock.load_assessment`."
+        )
+    return assessment
+
+
+def write_report(assessment: Assessment, path: StrPath) -> None:
+    """Write the report as one HTML file that needs no network. An older file stays whole until the new one is.
+
+    Raises `InputError` if the path cannot be written.
+    """
+    from fishstock.report import outline, page
+
+    check_writable(path)
+    write_atomically(path, page.html(outline.report(checked(assessment))))
+
+
+def export(assessment: Assessment, folder: StrPath) -> list[Path]:
+    """Write the report's figures as PNG and SVG and its tables as CSV, and return their paths.
+
+    `captions.csv` lists them, and the files named `all-*.csv` hold the numbers at full precision. The folder is made if
+    need be. Raises `InputError` if it cannot be written.
+    """
+    from fishstock.report import outline
+    from fishstock.report.exporting import write_folder
+    from fishstock.report.tables.tidy import tidy_tables
+
+    return write_folder(outline.report(checked(assessment)), folder, tidy_tables(assessment))
+
+
+def compare(assessments: Sequence[Assessment] | Mapping[str, Assessment]) -> "pd.DataFrame":
+    """Return assessments side by side: a column of text for each, oldest first, and `changed`.
+
+    The index is the topic (Results, Data, Priors or Options), the group and the item. A mapping names the columns,
+    which are otherwise called after the years. Raises `InputError`.
+    """
+    named = changes.named(assessments)
+    items = changes.items(list(named.values()))
+    index = frame([item[:3] for item in items], ["topic", "group", "item"]).set_index(["topic", "group", "item"]).index
+    return frame([[*item.values, any(item.changed)] for item in items], [*named, "changed"]).set_axis(index)
+
+
+def write_comparison(assessments: Sequence[Assessment] | Mapping[str, Assessment], path: StrPath) -> None:
+    """Write what `compare` finds as one HTML file, with the catches and trajectories overlaid. Raises `InputError`."""
+    from fishstock.report import page
+    from fishstock.report.comparison_outline import comparison
+
+    check_writable(path)
+    write_atomically(path, page.html(comparison(changes.named(assessments))))

@@ -1,0 +1,142 @@
+"""The verdict and its working."""
+
+from fishstock.model import Assessment, Line, Opinion, Status, Verdict
+from fishstock.report import quadrants
+from fishstock.report.document import Answer, Answers, Block, Cell, Paragraph, Table, points
+from fishstock.report.standing import result_behind, standings
+from fishstock.report.tables.build import category, strong, table
+from fishstock.report.words import capital, estimate, proxies, sentence
+from fishstock.text import percent
+
+_SCHEMES = {"kobe": "Kobe", "fao": "FAO", "froese": "Froese"}
+
+
+def headline(verdict: Verdict) -> list[Block | None]:
+    """The verdict in words and in figures, and its caveats."""
+    return [
+        Paragraph(verdict.summary, "lead") if verdict.summary else None,
+        _answers(verdict),
+        points("Caveats", [caveat.text for caveat in verdict.caveats], warning=True),
+    ]
+
+
+def _answers(verdict: Verdict) -> Answers:
+    shade = category(verdict.category)
+    ratios = {"B/Bmsy": verdict.b_bmsy, "F/Fmsy": verdict.f_fmsy}
+    biomass, fishing = (f"{name} {estimate(ratio)}" if ratio else "" for name, ratio in ratios.items())
+    year = "" if verdict.year is None else f"in {verdict.year}"
+    counted = [line.line for line in verdict.lines if line.weight]
+    return Answers(
+        [
+            Answer("Chance it is overfished", percent(verdict.p_overfished) or "Unknown", biomass),
+            Answer("Chance of overfishing", percent(verdict.p_overfishing) or "Unknown", fishing),
+            Answer(f"{_SCHEMES[verdict.scheme]} category", capital(shade.text), year, shade.tone),
+            Answer("Confidence", capital(verdict.confidence), f"Evidence: {', '.join(counted) or 'none'}"),
+        ]
+    )
+
+
+def evidence_table(verdict: Verdict, assessment: Assessment | None = None) -> Table | None:
+    """The verdict's working. The `assessment` adds the SPR behind an opinion."""
+    if not verdict.lines:
+        return None
+    rows: list[list[Cell]] = []
+    by_proxy = any(line.line == "length" for line in verdict.lines)
+    for line in verdict.lines:
+        rows.append(strong(f"{capital(line.line)} line", "", f"{line.weight:.3g}", *_findings(line), ""))
+        for one in line.opinions:
+            status = result_behind(one, assessment).status if assessment else Status()
+            by_proxy |= bool(status.spr or status.f_m)
+            year = "" if one.year is None else f"{one.year}{' (old)' * one.stale}"
+            name = one.title + " (outside)" * one.outside + "*" * one.recalibrated
+            rows.append([name, year, f"{one.share:.0%}", *_findings(one), estimate(status.spr)])
+    rows.append(strong("Verdict", str(verdict.year or ""), "", *_findings(verdict), ""))
+    caption = (
+        "Methods on one line share their data, so they are averaged first, each with the share that is shown. The "
+        "lines are then averaged by weight. Brackets hold 95% intervals."
+    )
+    caption += " Figures marked * are those after recalibration." * verdict.recalibrated
+    if by_proxy:
+        caption += f" {proxies(assessment.results if assessment else ())}"
+        caption += " Where only F/M is known, F/Fmsy is F/M over that threshold."
+    header = [
+        "Evidence",
+        "Year",
+        "Weight or share",
+        "Chance overfished",
+        "Chance of overfishing",
+        "B/Bmsy",
+        "F/Fmsy",
+        "SPR",
+    ]
+    return table("evidence", "The weight of evidence", header, rows, caption)
+
+
+def _findings(source: Verdict | Line | Opinion) -> list[str]:
+    return [
+        percent(source.p_overfished),
+        percent(source.p_overfishing),
+        estimate(source.b_bmsy),
+        estimate(source.f_fmsy),
+    ]
+
+
+def weights(assessment: Assessment) -> list[str]:
+    """Say why each line has its weight, also where the user weighted a line that has no evidence."""
+    given = assessment.stock.verdict.weights
+    reasons = {line.line: (line.weight, line.reason) for line in assessment.verdict.lines}
+    for name, one in given.items():
+        reasons.setdefault(name, (one.weight, f"{sentence(one.reason)} There is no evidence on this line."))
+    return [
+        f"{capital(name)}, {weight:.3g}{', set by the user' * (name in given)}{' (left out)' * (not weight)}. "
+        + sentence(reason)
+        for name, (weight, reason) in reasons.items()
+    ]
+
+
+def records_table(verdict: Verdict) -> Table | None:
+    """Each opinion's track record, with its chances before and after that record was applied."""
+    opinions = [one for line in verdict.lines for one in line.opinions]
+    if not verdict.recalibrated:
+        by_record: dict[str, list[str]] = {}
+        for one in opinions:
+            by_record.setdefault(one.record, []).append(one.title)
+        plain = [[", ".join(titles), record] for record, titles in by_record.items()]
+        return table(
+            "track-records",
+            "Track records",
+            ["Evidence", "Track record"],
+            plain,
+            "Nothing was recalibrated.",
+            ["Track record"],
+        )
+    rows: list[list[Cell]] = [[one.title, *_before_and_after(one), one.record] for one in opinions]
+    rows.append(strong("Verdict", *_before_and_after(verdict), ""))
+    caption = (
+        "A method's record is how it has done on stocks whose status is known. An arrow leads from the chance that the "
+        "method gives to the chance after recalibration by that record, which the verdict uses."
+    )
+    header = ["Evidence", "Chance overfished", "Chance of overfishing", "Track record"]
+    return table("track-records", "Track records and recalibration", header, rows, caption, ["Track record"])
+
+
+def _before_and_after(source: Verdict | Opinion) -> list[str]:
+    pairs = [(source.raw_p_overfished, source.p_overfished), (source.raw_p_overfishing, source.p_overfishing)]
+    return [
+        f"{percent(before)} → {percent(after)}" if source.recalibrated and before is not None else percent(after)
+        for before, after in pairs
+    ]
+
+
+def quadrants_table(assessment: Assessment) -> Table | None:
+    rows: list[list[Cell]] = [
+        [one.name, *map(percent, one.quadrants)] for one in standings(assessment) if one.quadrants
+    ]
+    if overall := quadrants.of_verdict(assessment.verdict, assessment.results):
+        rows.append(strong("Verdict", *map(percent, overall)))
+    header = ["Evidence", "Green: neither", "Yellow: overfished only", "Orange: overfishing only", "Red: both"]
+    caption = (
+        "Each method's row is its own finding, before any recalibration. Yellow and red add up to the chance that "
+        "the stock is overfished, and orange and red to that of overfishing."
+    )
+    return table("kobe-quadrants", "The chance of each Kobe quadrant", header, rows, caption)
