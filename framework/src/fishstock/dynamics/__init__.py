@@ -5,6 +5,7 @@ from fishstock.dynamics.catch_rules import catch_rule_priors
 from fishstock.dynamics.growth import age_at_length, length_at_age, weight_at_length
 from fishstock.dynamics.length_classes import LengthClasses, length_classes
 from fishstock.dynamics.length_findings import length_warnings, selectivity_curve, trait_prior
+from fishstock.dynamics.length_traits import LengthTraits
 from fishstock.dynamics.mortality import m_over_k, natural_mortality
 from fishstock.dynamics.ogive import logistic
 from fishstock.dynamics.production import (
@@ -24,6 +25,7 @@ __all__ = [
     "FMSY_OVER_M",
     "TARGET_SPR",
     "LengthClasses",
+    "LengthTraits",
     "abundance",
     "age_at_length",
     "bmsy_over_k",

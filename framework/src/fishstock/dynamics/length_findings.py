@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fishstock.dynamics.length_classes import LengthClasses
+from fishstock.dynamics.length_traits import LengthTraits
 from fishstock.dynamics.ogive import logistic
 from fishstock.model import Curve, FloatArray, IntArray, Prior, Trait
 from fishstock.text import listed
@@ -23,7 +24,7 @@ _Z95 = NormalDist().inv_cdf(0.975)
 
 
 def length_warnings(
-    sample: LengthClasses, *, linf: float, l50: float, l95: float, f_m: ArrayLike, more: Mapping[str, ArrayLike]
+    sample: LengthClasses, traits: LengthTraits, f_m: ArrayLike, more: Mapping[str, ArrayLike]
 ) -> list[str]:
     """Return a sentence for each doubt about an equilibrium fit to `sample`, naming the years that raise it.
 
@@ -31,12 +32,13 @@ def length_warnings(
     true or false for every year.
     """
     fish = sample.counts.sum(axis=1)
-    mature = sample.counts @ logistic(sample.mids, l50, l95)
+    mature = sample.counts @ logistic(sample.mids, traits.l50.value, traits.l95.value)
+    kernel_sd = _KERNEL_SD * traits.linf.value / sample.width
     doubts = {
         f"under {_FEW_FISH} fish were measured, which is too few to rely on. If the table holds shares, give numbers "
         "of fish.": fish < _FEW_FISH,
         "the lengths have two peaks. A strong year class or a mix of gears does that, and the model allows for "
-        "neither.": [_two_peaks(counts, _KERNEL_SD * linf / sample.width) for counts in sample.counts],
+        "neither.": [_two_peaks(counts, kernel_sd) for counts in sample.counts],
         "most of the catch is immature. If the adults live or are fished elsewhere, SPR is underestimated.": mature
         < fish / 2,
         f"F/M is over {_HIGH_F_M:g}, which few fisheries reach. Check that linf is not too high, and whether the gear "
@@ -74,10 +76,10 @@ def trait_prior(trait: Trait, default_cv: float) -> Prior:
 
 
 def selectivity_curve(
-    gears: Mapping[str, Callable[[FloatArray], FloatArray]], *, linf: float, l50: float, l95: float, unit: str
+    gears: Mapping[str, Callable[[FloatArray], FloatArray]], traits: LengthTraits, unit: str
 ) -> Curve:
     """Return the figure of each named selectivity, a function of length, beside maturity."""
-    lengths = np.linspace(0, 1.2 * linf, 121)
+    lengths = np.linspace(0, 1.2 * traits.linf.value, 121)
     lines = {f"Selectivity, {name}": selectivity(lengths) for name, selectivity in gears.items()}
     return Curve(
         title="Selectivity and maturity",
@@ -85,6 +87,6 @@ def selectivity_curve(
         x_label=f"Length ({unit})",
         y_label="Share selected or mature",
         x=lengths,
-        lines={**lines, "Maturity": logistic(lengths, l50, l95)},
-        marks={"linf": linf},
+        lines={**lines, "Maturity": logistic(lengths, traits.l50.value, traits.l95.value)},
+        marks={"linf": traits.linf.value},
     )

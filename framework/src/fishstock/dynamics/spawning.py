@@ -31,9 +31,9 @@ def spawning_potential(
     number in it is the number lost over Z/K. Eggs are number × maturity × mid-length³, and each group's l50 and l95 are
     scaled by G / linf.
 
-    `f_over_k` is shaped (draw, case, class), with selectivity applied, and the answer (draw, case): the cases of a draw,
-    such as years, share its life history. `m_over_k`, `linf`, `l50` and `l95` have a value for each draw. `groups` are
-    the asymptotes over linf and `recruits` their weights, each shaped (group) or (draw, group).
+    `f_over_k` is shaped (draw, case, class), with selectivity applied, and the answer (draw, case). The cases of a
+    draw, such as years, share its life history: `m_over_k`, `linf`, `l50` and `l95` have a value for each draw.
+    `groups` are the asymptotes over linf and `recruits` their weights, each shaped (group) or (draw, group).
     """
     draws, cases, classes = f_over_k.shape
     shape = (draws, np.shape(groups)[-1])

@@ -69,7 +69,7 @@ def simulate_lengths(
 
     `life_history` needs linf, M/K, l50 and l95. Asymptotes are normal about linf with the cv `cv_linf`. SPR is the eggs
     that the recruits lay, over what the same fish would have laid had none been caught, with eggs in proportion to
-    maturity times length cubed; its sampling error is about 0.005. Classes are linf/40 wide unless `class_width` is set.
+    maturity times length cubed. Its sampling error is about 0.005. By default, classes are linf/40 wide.
     """
     linf, mortality, l50, l95 = life_history.linf, m_over_k(life_history), life_history.l50, life_history.l95
     if not (linf and mortality and l50 and l95 and gears and fish > 0):

@@ -1,0 +1,38 @@
+"""BLICC for fishstock: a Bayesian catch curve on lengths, which allows dome-shaped selectivity and several gears."""
+
+from collections.abc import Sequence
+from importlib import import_module
+
+import numpy as np
+
+from fishstock import Method, Result, Stock, hookimpl
+from fishstock_blicc.options import Options
+
+__all__ = ["BLICC"]
+
+
+def _prepare() -> None:
+    import_module("fishstock_blicc.results")
+
+
+def _fit(stock: Stock, options: Options, rng: np.random.Generator) -> Sequence[Result]:
+    from fishstock_blicc.results import assess_samples
+
+    return assess_samples(stock, options, rng)
+
+
+BLICC = Method(
+    name="blicc",
+    summary="Spawning potential ratio from one year's lengths, with logistic or dome-shaped selectivity for each gear",
+    citation="Medley, fishblicc: the Bayesian length interval catch curve. github.com/paulhmedley/fishblicc",
+    line="length",
+    needs=["lengths", "linf", "m_over_k", "l50", "l95"],
+    options=Options,
+    fit=_fit,
+    prepare=_prepare,
+)
+
+
+@hookimpl
+def fishstock_methods() -> list[Method]:
+    return [BLICC]

@@ -1,24 +1,23 @@
 """From a stock to one result for each of its length samples."""
 
 from functools import partial
-from typing import NamedTuple
 
 import numpy as np
 from attrs import evolve
 
-from fishstock import Estimate, LengthFrequency, LifeHistory, MethodError, Result, Series, Status, Stock
+from fishstock import Estimate, LengthFrequency, MethodError, Result, Series, Status, Stock
 from fishstock.dynamics import (
     FMSY_OVER_M,
     LengthClasses,
+    LengthTraits,
     draw_trait,
     length_classes,
     length_warnings,
     logistic,
-    m_over_k,
     selectivity_curve,
     trait_prior,
 )
-from fishstock.model import Curve, FloatArray, Prior, Trait
+from fishstock.model import Curve, FloatArray, Prior
 from fishstock_lbspr.estimation import fit_years, refit_years
 from fishstock_lbspr.model import GROUP_REACH, Fishery, Lives, expected_shares, spr
 from fishstock_lbspr.options import Options
@@ -36,16 +35,9 @@ _HIGH_SL50, _WIDE_CLASS = 0.85, 0.075
 _LINF_LIMIT = 4.0
 
 
-class _Traits(NamedTuple):
-    linf: Trait
-    m_over_k: Trait
-    l50: Trait
-    l95: Trait
-
-
 def assess_samples(stock: Stock, options: Options, rng: np.random.Generator) -> list[Result]:
     """Return a result for each sample. One that cannot be fitted fails alone."""
-    traits = _traits(stock.life_history)
+    traits = LengthTraits.of(stock.life_history)
     lives = _draw_lives(traits, options.draws, rng)
     seed = rng.integers(2**63)  # The same for every sample, so that adding one changes no other's result.
     results = []
@@ -57,27 +49,20 @@ def assess_samples(stock: Stock, options: Options, rng: np.random.Generator) -> 
     return results
 
 
-def _traits(life: LifeHistory) -> _Traits:
-    mortality = m_over_k(life)
-    if not (life.linf and mortality and life.l50 and life.l95):
-        raise MethodError("it needs linf, m_over_k, l50 and l95 in the life history.")
-    return _Traits(life.linf, mortality, life.l50, life.l95)
-
-
-def _draw_lives(traits: _Traits, size: int, rng: np.random.Generator) -> Lives:
-    """Maturity varies only if l50 has a cv, and l95 then moves in proportion."""
+def _draw_lives(traits: LengthTraits, size: int, rng: np.random.Generator) -> Lives:
+    """Maturity varies only if l50 has a cv."""
     limits = traits.linf.value / _LINF_LIMIT, traits.linf.value * _LINF_LIMIT
     linf = np.clip(draw_trait(traits.linf, LINF_CV, size, rng), *limits)
     mortality = draw_trait(traits.m_over_k, M_OVER_K_CV, size, rng)
     l50 = draw_trait(traits.l50, 0.0, size, rng)
-    return Lives(linf, mortality, l50, l50 * traits.l95.value / traits.l50.value)
+    return Lives(linf, mortality, l50, traits.l95_at(l50))
 
 
 def _assess(
-    given: LengthFrequency, traits: _Traits, lives: Lives, options: Options, rng: np.random.Generator
+    given: LengthFrequency, traits: LengthTraits, lives: Lives, options: Options, rng: np.random.Generator
 ) -> Result:
     linf, mortality, cv_linf = traits.linf.value, traits.m_over_k.value, options.cv_linf
-    reach = max(lives.linf.max() / linf, 1) * (1 + GROUP_REACH * cv_linf)
+    reach = max(lives.linf.max() / linf, 1) * _largest(cv_linf)
     sample, notes = _usable_years(length_classes([given], linf, reach, _MOST_CLASSES)[0], linf * _largest(cv_linf))
     if sample.width > 1.5 * given.width:
         notes.append(f"The length classes were joined to a width of {sample.width:g} {given.unit}.")
@@ -133,17 +118,17 @@ def _status(ratio: Estimate, f_m: Estimate) -> Status:
     return Status(spr=ratio, f_m=f_m, f_fmsy=f_m.scaled(1 / FMSY_OVER_M))
 
 
-def _priors(traits: _Traits) -> dict[str, Prior]:
+def _priors(traits: LengthTraits) -> dict[str, Prior]:
     priors = {"linf": trait_prior(traits.linf, LINF_CV), "m_over_k": trait_prior(traits.m_over_k, M_OVER_K_CV)}
     return priors | ({"l50": trait_prior(traits.l50, 0.0)} if traits.l50.cv else {})
 
 
-def _selectivity(best: Fishery, year: int, traits: _Traits, unit: str) -> Curve:
+def _selectivity(best: Fishery, year: int, traits: LengthTraits, unit: str) -> Curve:
     gears = {str(year): partial(logistic, x50=best.sl50[-1], x95=best.sl95[-1])}
-    return selectivity_curve(gears, linf=traits.linf.value, l50=traits.l50.value, l95=traits.l95.value, unit=unit)
+    return selectivity_curve(gears, traits, unit)
 
 
-def _warnings(sample: LengthClasses, best: Fishery, traits: _Traits, cv_linf: float) -> list[str]:
+def _warnings(sample: LengthClasses, best: Fishery, traits: LengthTraits, cv_linf: float) -> list[str]:
     linf = traits.linf.value
     longest = linf * _largest(cv_linf)
     more = {
@@ -152,7 +137,7 @@ def _warnings(sample: LengthClasses, best: Fishery, traits: _Traits, cv_linf: fl
         f"some fish are longer than the largest growth group can become ({longest:.4g}), and tell the fit nothing. If "
         "they are many, linf or cv_linf is too low.": sample.counts[:, sample.edges[:-1] >= longest].any(axis=1),
     }
-    warnings = length_warnings(sample, linf=linf, l50=traits.l50.value, l95=traits.l95.value, f_m=best.f_m, more=more)
+    warnings = length_warnings(sample, traits, best.f_m, more)
     if sample.width > _WIDE_CLASS * linf:
         warnings.append(
             f"The length classes are {sample.width / linf:.0%} of linf wide, and LBSPR overestimates SPR with wide "

@@ -1,0 +1,82 @@
+"""What a result says beside its numbers: the priors as used, doubts about the fit, and notes."""
+
+import math
+from collections.abc import Sequence
+from statistics import NormalDist
+
+import numpy as np
+from attrs import evolve
+
+from fishstock import LengthFrequency
+from fishstock.dynamics import LengthTraits, length_warnings, trait_prior
+from fishstock.model import FloatArray, Prior
+from fishstock_blicc.density import DISPERSION, LINF, M_OVER_K
+from fishstock_blicc.model import CatchCurve
+from fishstock_blicc.options import Options
+from fishstock_blicc.parameters import LINF_CV, M_OVER_K_CV, Parameter
+from fishstock_blicc.selectivity import DOMES
+
+_Z95 = NormalDist().inv_cdf(0.975)
+#: Under this dispersion, the counts stray from the fit by over 30% beyond sampling error.
+_POOR_FIT = 10.0
+
+
+def priors(model: CatchCurve, traits: LengthTraits) -> dict[str, Prior]:
+    """Return every parameter's prior, and that of l50 if it has one."""
+    linf, reach = traits.linf.value, _Z95 * traits.linf.cv_or(LINF_CV)
+    low, high = linf * max(1 - reach, 0), linf * (1 + reach)
+    given = {
+        "linf": evolve(trait_prior(traits.linf, LINF_CV), low=low, high=high, shape="normal"),
+        "m_over_k": trait_prior(traits.m_over_k, M_OVER_K_CV),
+        **({"l50": trait_prior(traits.l50, 0.0)} if traits.l50.cv else {}),
+    }
+    return given | {each.name: _default_prior(each) for each in model.parameters if each.name not in given}
+
+
+def _default_prior(parameter: Parameter) -> Prior:
+    spread = math.exp(_Z95 * parameter.log_sd)
+    source = "wide, about a value read from the sample" if parameter.is_length else "the method's default"
+    return Prior(parameter.median / spread, parameter.median * spread, source, default=True, shape="log-normal")
+
+
+def warnings(model: CatchCurve, traits: LengthTraits, values: FloatArray) -> list[str]:
+    """Return the doubts about a fit whose draws are `values`."""
+    found: list[str] = []
+    f_m = [np.median(model.f_m(values))]
+    for gear in model.gears:
+        about = f"{gear.sample.name}: " if len(model.gears) > 1 else ""
+        found += [about + doubt for doubt in length_warnings(gear.sample, traits, f_m, {})]
+    medians, used = np.median(values, axis=0), priors(model, traits)
+    for name, median in [("linf", medians[LINF]), ("m_over_k", medians[M_OVER_K])]:
+        prior = used[name]
+        if prior.low < prior.high and not prior.low <= median <= prior.high:
+            found.append(
+                f"The lengths pull {name} to {median:.3g}, outside its prior of {prior.low:.3g} to {prior.high:.3g}. "
+                "Either the life history or the shape of selectivity is wrong, and SPR rests on both."
+            )
+    if medians[DISPERSION] < _POOR_FIT:
+        found.append(
+            f"The model fits poorly: counts stray from it by about {medians[DISPERSION] ** -0.5:.0%} beyond sampling "
+            "error. Look at the fitted lengths. Stray fish, a mix of gears or the wrong shape of selectivity do this."
+        )
+    if all(gear.shape in DOMES for gear in model.gears):
+        found.append(
+            "Under a dome, lengths can hardly tell large fish that were caught earlier from those that escape the "
+            "gear, so SPR leans on the priors. It would help to fit it together with a gear that catches large fish."
+        )
+    return found
+
+
+def notes(model: CatchCurve, samples: Sequence[LengthFrequency], options: Options) -> list[str]:
+    """Return plain facts about what was fitted."""
+    found = []
+    for gear, given in zip(model.gears, samples, strict=True):
+        year, width = gear.sample.years[0], gear.sample.width
+        found.append(f"The selectivity of '{given.name}' was taken to be {gear.shape}.")
+        if options.year is None and year < given.years[-1]:
+            found.append(f"'{given.name}' runs to {given.years[-1]}, but {year} is the last year that could be fitted.")
+        if width > 1.5 * given.width:
+            found.append(f"The length classes of '{given.name}' were joined to a width of {width:g} {given.unit}.")
+    if len(model.gears) > 1 or model.gears[0].shape in DOMES:
+        found.append("F/M is that of the length at which fishing mortality is highest.")
+    return found
