@@ -1,4 +1,4 @@
-"""`fishstock verify`: test a method against the contract."""
+"""`fishstock verify`."""
 
 import sys
 import tomllib
@@ -12,7 +12,7 @@ from fishstock.cli import console
 from fishstock.model import InputError
 
 
-@click.command()
+@click.command("verify")
 @click.argument("name")
 @click.option(
     "--examples", type=click.IntRange(1, 10_000), default=20, show_default=True, help="How many stocks to try."

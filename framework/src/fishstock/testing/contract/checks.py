@@ -162,9 +162,8 @@ def projection(trial: Trial) -> str | None:
         if resting and resting.f_fmsy.max() > ROUNDING:
             return f"With no catch, projected F/Fmsy reaches {resting.f_fmsy.max():.3g}."
         if resting and fished:
-            left, less = (float(np.median(one.b_bmsy[:, -1])) for one in (resting, fished))
-            if less > 1.1 * left:
-                return (
-                    f"Projected B/Bmsy ends at {less:.3g} under the mean catch, but at only {left:.3g} with no catch."
-                )
+            left, less = (np.median(one.b_bmsy, axis=0) for one in (resting, fished))
+            # A fast-growing stock may overshoot k and fall back, but fishing must have lowered it first.
+            if less[-1] > 1.1 * left[-1] and (less >= left).all():
+                return f"Projected B/Bmsy ends at {less[-1]:.3g} under the mean catch, but {left[-1]:.3g} with none."
     return None
