@@ -34,18 +34,17 @@ class Chains:
         self._ring = np.empty((2**DEEPEST_TREE, nuts.RING_ROWS, self.size))
         self.steps = 0
 
-    def warm_up(self, windows: Sequence[int], acceptance: float) -> float:
-        """Refit the metric after each window but the last, which settles the step. Return the steps that a draw takes."""
+    def warm_up(self, windows: Sequence[int], acceptance: float) -> None:
+        """Refit the metric after each window but the last, which settles the step that all chains then use."""
         for number, length in enumerate(windows, start=1):
             early = length <= EARLY_WINDOW
+            # Robbins-Monro gains, begun afresh for each metric: it is far from the last one while it is early.
             gains = (2.0 if early else 1.5) / np.sqrt(np.arange(length) + (1 if early else 4))
             gradients = np.empty((CHAINS, length, self.size))
             draws, statistics = self._run(gains, acceptance, length, gradients, EARLY_TREE if early else DEEPEST_TREE)
             if number < len(windows):
                 self._metric = fit_metric(draws, gradients, self._metric, self._bandwidth)
-        settled = statistics[:, length // 4 :]
-        self._records[:, nuts.LOG_STEP] = np.median(settled[..., nuts.LOG_STEP].mean(axis=1))
-        return float(settled[..., nuts.STEPS].mean())
+        self._records[:, nuts.LOG_STEP] = np.median(statistics[:, length // 4 :, nuts.LOG_STEP].mean(axis=1))
 
     def draw(self, count: int, thin: int) -> tuple[Array, int]:
         """Return `count` more draws of each chain, keeping one in `thin`, and the number of divergent transitions."""

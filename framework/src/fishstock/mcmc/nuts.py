@@ -36,13 +36,15 @@ def _colour(ring: Array, at: int, scale: Array, arrow: Array, band: Array, veloc
         source = velocity[j]  # final by now, and arrow[j, : j + 1] is zero
         for i in range(size):
             velocity[i] += arrow[j, i] * source
-    last = before = 0.0
-    for i in range(n_global, size):
-        value = velocity[i]
-        for lag in range(2, min(band.shape[0], int64(i - n_global))):
-            value += band[lag, i] * velocity[int64(i) - 1 - lag]
-        before, last = last, _fused(band[0, i], last, _fused(band[1, i], before, value))
-        velocity[i] = last
+    if band.shape[0] == 2:  # the usual band, with both lags held in registers
+        last = before = 0.0
+        for i in range(n_global, size):
+            before, last = last, _fused(band[0, i], last, _fused(band[1, i], before, velocity[i]))
+            velocity[i] = last
+    else:
+        for later in range(arrow.shape[0], scale.size):
+            for lag in range(min(band.shape[0], later)):
+                velocity[later] += band[lag, later] * velocity[later - 1 - lag]
 
 
 @jit(fastmath=REORDER, inline="always")
@@ -51,14 +53,17 @@ def _whiten(ring: Array, at: int, scale: Array, arrow: Array, band: Array, work:
     size, n_global = uint64(scale.size), uint64(arrow.shape[0])
     for i in range(size):
         work[i] = ring[at, GRADIENT, i]
-    last = slope = carried = pending = 0.0
-    for back in range(size - n_global):
-        i = size - _ONE - back
-        last = _fused(slope, last, work[i] + carried)
-        slope, carried, pending = band[0, i], pending, band[1, i] * last
-        work[i] = last
-        for lag in range(2, min(band.shape[0], int64(i - n_global))):
-            work[int64(i) - 1 - lag] += band[lag, i] * last
+    if band.shape[0] == 2:
+        last = slope = carried = pending = 0.0
+        for back in range(size - n_global):
+            i = size - _ONE - back
+            last = _fused(slope, last, work[i] + carried)
+            slope, carried, pending = band[0, i], pending, band[1, i] * last
+            work[i] = last
+    else:
+        for later in range(scale.size - 1, arrow.shape[0], -1):
+            for lag in range(min(band.shape[0], later)):
+                work[later - 1 - lag] += band[lag, later] * work[later]
     for back in range(n_global):
         j = n_global - _ONE - back
         total = 0.0
@@ -75,7 +80,7 @@ def _fused(factor: float, value: float, addend: float) -> float:
     return factor * value + addend
 
 
-@jit(fastmath=REORDER)
+@jit(fastmath=REORDER, forceinline=True)
 def _turned(ring: Array, first: int, last: int) -> bool:
     """Say whether either end of the trajectory between two times is heading back toward the other."""
     first, last = min(first, last) & (ring.shape[0] - 1), max(first, last) & (ring.shape[0] - 1)
@@ -87,7 +92,7 @@ def _turned(ring: Array, first: int, last: int) -> bool:
     return at_first < 0 or at_last < 0
 
 
-@jit()
+@jit(forceinline=True)
 def _tree_turned(ring: Array, end: int, length: int, direction: int) -> bool:
     """Test the `length` points up to time `end`; and each half with the other's nearest point, as Stan does."""
     start, middle = end - direction * (length - 1), end - direction * (length // 2)
@@ -96,7 +101,7 @@ def _tree_turned(ring: Array, end: int, length: int, direction: int) -> bool:
     return length > 4 and (_turned(ring, start, middle + direction) or _turned(ring, middle, end))
 
 
-@jit(fastmath=REORDER)
+@jit(fastmath=REORDER, forceinline=True)
 def _leapfrog(
     function: LogDensity,
     constants: Array,

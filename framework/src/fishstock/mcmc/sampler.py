@@ -23,15 +23,16 @@ MOST_KEPT = 2000  # draws of each chain; longer runs are thinned
 
 @attrs.frozen
 class _Attempt:
-    windows: tuple[int, ...]
-    acceptance: float
+    windows: tuple[int, ...]  # iterations of warm-up between refits of the metric
+    acceptance: float  # the higher, the smaller the step
     longest: int  # iterations of each chain, as a multiple of the draws asked for
 
 
 _ATTEMPTS = (
-    _Attempt((8, 8, 12, 20, 50, 20), 0.8, 6),
-    _Attempt((50, 250, 50), 0.93, 24),
-    _Attempt((100, 500, 100), 0.98, 200),
+    _Attempt((8, 8, 12, 20, 40, 16), 0.8, 4),
+    _Attempt((60, 30), 0.93, 8),
+    _Attempt((250, 50), 0.97, 40),
+    _Attempt((100, 500, 100), 0.99, 200),
 )
 
 
@@ -66,14 +67,15 @@ def sample(
     whose density is not finite; with fewer than four left, ValueError is raised. `monitor` turns draws (chain, draw,
     parameter) into the named quantities (chain, draw) that must converge; by default, every parameter. `draws` is the
     fewest that each chain returns. Chains that mix badly or diverge are warmed up again, with smaller steps, and their
-    earlier draws dropped. Nothing new is begun that would pass `max_steps` evaluations of the gradient, though the first
-    warm-up and `draws` are always run.
+    earlier draws dropped. The limit is about `max_steps` evaluations of the gradient: nothing is begun that is expected
+    to pass it, but the first warm-up and `draws` are always run.
     """
     if draws < FEWEST_DRAWS:
         raise ValueError(f"draws is {draws}: ask for at least {FEWEST_DRAWS}.")
     chains = Chains(target, starts, rng)
     for attempt in _ATTEMPTS:
         before = chains.steps
+        chains.warm_up(attempt.windows, attempt.acceptance)
         kept, diagnostics = _run(chains, attempt, monitor or _every_parameter, draws, max_steps)
         # The next attempt takes smaller steps, and is pointless unless it can run at least as long as this one.
         if not _warnings(diagnostics) or chains.steps + 2 * (chains.steps - before) > max_steps:
@@ -85,7 +87,7 @@ def sample(
 def _run(
     chains: Chains, attempt: _Attempt, monitor: Monitor, draws: int, max_steps: int
 ) -> tuple[Array, dict[str, float]]:
-    chains.warm_up(attempt.windows, attempt.acceptance)
+    """Draw in rounds, with a check after each. Return the draws and their diagnostics."""
     before, thin = chains.steps, 1
     kept, divergences = chains.draw(draws, thin)
     iterations = draws
@@ -93,7 +95,8 @@ def _run(
         diagnostics = {**diagnose(monitor(kept)), "divergences": divergences, "iterations": CHAINS * iterations}
         affordable = int((max_steps - chains.steps) * iterations / (chains.steps - before))
         more = min(math.ceil(iterations * _growth(diagnostics)), attempt.longest * draws - iterations, affordable)
-        if _converged(diagnostics) or more < iterations / 10:
+        better_to_retry = _diverges(diagnostics) and attempt is not _ATTEMPTS[-1] and chains.steps < max_steps / 3
+        if _converged(diagnostics) or more < iterations / 10 or better_to_retry:
             return kept, diagnostics
         if (iterations + more) // thin > max(MOST_KEPT, 4 * draws):
             kept, thin = kept[:, ::-2][:, ::-1], 2 * thin
@@ -117,6 +120,10 @@ def _converged(diagnostics: Mapping[str, float]) -> bool:
     return diagnostics["ess_min"] >= ENOUGH_ESS and diagnostics["rhat_max"] < LARGEST_RHAT
 
 
+def _diverges(diagnostics: Mapping[str, float]) -> bool:
+    return diagnostics["divergences"] > TOLERATED_DIVERGENCES * diagnostics["iterations"]
+
+
 def _warnings(diagnostics: Mapping[str, float]) -> tuple[str, ...]:
     warnings = []
     if not _converged(diagnostics):
@@ -129,8 +136,8 @@ def _warnings(diagnostics: Mapping[str, float]) -> tuple[str, ...]:
             "Do not rely on these estimates. Check that the priors agree with the data, try narrower priors, and "
             "compare another seed."
         )
-    share = diagnostics["divergences"] / diagnostics["iterations"]
-    if share > TOLERATED_DIVERGENCES:
+    if _diverges(diagnostics):
+        share = diagnostics["divergences"] / diagnostics["iterations"]
         warnings.append(
             f"{share:.1%} of the sampler's transitions diverged, so part of the posterior may be missed and the "
             "intervals too narrow. Check that the priors agree with the data, and compare another seed."

@@ -25,7 +25,7 @@ from fishstock_cmsypp.model import (
     REDUCED_RECRUITMENT,
 )
 
-KNEE = 0.04
+KNEE = 0.1
 
 # `position`. Q_SCORE is ln q in prior standard deviations from its mean; V and U are the two variances.
 LOG_R, LOG_K, Q_SCORE, LOG_V, LOG_U = range(5)
@@ -108,7 +108,7 @@ def _observations(
     gradient[LOG_K] += residuals * precision + overharvest / HARVEST_LIMIT[1]
     gradient[Q_SCORE] += residuals * precision * constants[Q_SD]
     gradient[LOG_U] += 0.5 * extra * precision * (squares * precision - count)
-    return 0.5 * (count * fast_log(precision) - squares * precision - penalty)
+    return float(0.5 * (count * fast_log(precision) - squares * precision - penalty))
 
 
 @_inlined
@@ -136,7 +136,7 @@ def _process(position: FloatArray, gradient: FloatArray, constants: FloatArray, 
     gradient[LOG_R] += by_r
     gradient[LOG_K] -= by_catch
     gradient[LOG_V] += 0.5 * (squares - (years - 1) + (start_square - 1) * start_precision / precision)
-    return 0.5 * (fast_log(start_precision) - start_square - squares - (years - 1) * position[LOG_V])
+    return float(0.5 * (fast_log(start_precision) - start_square - squares - (years - 1) * position[LOG_V]))
 
 
 @_inlined

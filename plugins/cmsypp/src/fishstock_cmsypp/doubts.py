@@ -27,7 +27,7 @@ def _of_data(model: Schaefer, catch: CatchSeries) -> Iterator[str]:
         yield f"With only {catch.years.size} years of catch, the estimates mostly repeat the priors."
     if (empty := catch.years[catch.values == 0]).size:
         when = f"{empty[0]}" if empty.size == 1 else f"{empty.size} years from {empty[0]} to {empty[-1]}"
-        yield f"The catch is 0 in {when}, which is taken to mean no fishing. If it is unknown, fill it in or cut the years."
+        yield f"The catch is 0 in {when}, taken to mean no fishing. If it is unknown, fill it in or cut the years."
     if model.has_index and np.log(model.index.values).std() < FLAT_INDEX:
         yield (
             f"The index '{model.index.name}' is constant, so it cannot show how the stock responds to fishing. "
