@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 from attrs import frozen
+from numpy.typing import NDArray
 
 from fishstock.dynamics import length_at_age, logistic
 from fishstock.model import FloatArray
@@ -44,7 +45,14 @@ class AgeKey:
     def sds(self, ages: FloatArray) -> FloatArray:
         return np.asarray(self.spread * (2 * self.mean_lengths(ages)) ** self.spread_power)
 
-    def steady_catch(self, times: FloatArray, recent: FloatArray) -> FloatArray:
+    def first_blurred(self, separation: float) -> int:
+        """Return the first year class whose mean length is under `separation` sds from the next, or else the last."""
+        ages = np.arange(0.5, self.year_classes)
+        sds = self.sds(ages)
+        blurred = np.diff(self.mean_lengths(ages)) < separation * (sds[:-1] + sds[1:]) / 2
+        return int(np.append(blurred & (ages[:-1] > self.growth.t0), True).argmax())
+
+    def steady_catch(self, times: FloatArray, recent: NDArray[np.bool_]) -> FloatArray:
         """Return the catch[time][year class][length class] per unit of F, were recruitment and F steady."""
         ages, grid = self.ages(times), np.linspace(0, self.year_classes, 400)
         fished_years = np.cumsum(logistic(self.mean_lengths(grid), self.sl50, self.sl95)) * grid[1]
@@ -61,7 +69,7 @@ def fit_key(quarters: Quarters, growth: Growth, m: float, oldest: float, birth: 
 
     earlier, lately = quarters.pooled(~quarters.recent), quarters.pooled(quarters.recent)
     times, counts = (np.concatenate(pair) for pair in zip(earlier, lately, strict=True))
-    recent = 1.0 * (np.arange(times.size) >= earlier[0].size)
+    recent = np.arange(times.size) >= earlier[0].size
     fish = np.minimum(counts.sum(axis=1, keepdims=True), MOST_FISH)
     observed = counts / counts.sum(axis=1, keepdims=True)
     edges = class_edges(quarters.mids) / growth.linf

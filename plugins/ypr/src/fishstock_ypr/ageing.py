@@ -14,7 +14,7 @@ from fishstock_ypr.biology import Growth, growth, lifespan
 from fishstock_ypr.modes import SEPARABLE, Modes, bhattacharya
 from fishstock_ypr.quarters import PER_YEAR, Quarters, by_quarter
 
-#: The weight, in fish, that a steady age structure has in each quarter's split. It settles the ages that overlap.
+#: The weight, in fish, that a steady age structure has in each quarter's split. It steadies small samples.
 _STEADY_FISH = 20.0
 
 #: The least agreement between the modes' birth dates: the length of their mean on the circle of the year.
@@ -58,8 +58,8 @@ def split_into_ages(sample: LengthFrequency, life_history: LifeHistory, *, m: fl
     curve, quarters = growth(life_history), by_quarter(sample, sample.dated, life_history)
     birth, spread = _date_modes(quarters, curve)
     key = fit_key(quarters, curve, m, lifespan(life_history, m), birth, spread)
-    steady = key.steady_catch(quarters.times, 1.0 * quarters.recent)
-    numbers, fitted = _allocate(quarters.counts, steady)
+    steady = key.steady_catch(quarters.times, quarters.recent)
+    numbers, fitted = _allocate(quarters.counts, steady, slice(key.first_blurred(SEPARABLE), None))
     warnings = [*_check_fit(quarters, fitted), *_overlap(key, quarters, numbers)]
     raising = steady.sum(axis=(1, 2)) / numbers.sum(axis=1) if quarters.raising is None else quarters.raising
     ages, catch = _on_quarterly_ages(key, quarters, numbers * raising[:, None])
@@ -117,15 +117,21 @@ def _date_modes(quarters: Quarters, curve: Growth) -> tuple[float, float]:
     return float(np.angle(direction) / (2 * np.pi) % 1), float(np.average(sds / means, weights=weights) / 2)
 
 
-def _allocate(counts: FloatArray, steady: FloatArray) -> tuple[FloatArray, FloatArray]:
-    """Return the fish of each year class in each quarter, and the fitted counts, by expectation-maximisation."""
+def _allocate(counts: FloatArray, steady: FloatArray, old: slice) -> tuple[FloatArray, FloatArray]:
+    """Return the fish of each year class in each quarter, and the fitted counts, by expectation-maximisation.
+
+    The `old` year classes overlap so much that shares of their own would be mostly noise. They are fitted as one group,
+    within which they keep their steady proportions.
+    """
     shapes = steady / steady.sum(axis=2, keepdims=True)
     prior = steady.sum(axis=2) / steady.sum(axis=(1, 2))[:, None]
+    among_old = prior[:, old] / prior[:, old].sum(axis=1, keepdims=True)
     shares, fish = prior, counts.sum(axis=1, keepdims=True)
     for _ in range(300):
         expected = np.einsum("qa,qal->ql", shares, shapes)
         numbers = shares * np.einsum("qal,ql->qa", shapes, counts / (expected + 1e-6 / counts.shape[1]))
         before, shares = shares, numbers + _STEADY_FISH * prior
+        shares[:, old] = shares[:, old].sum(axis=1, keepdims=True) * among_old
         shares /= shares.sum(axis=1, keepdims=True)
         if np.abs(shares - before).max() < 1e-6:
             break
@@ -144,12 +150,9 @@ def _check_fit(quarters: Quarters, fitted: FloatArray) -> list[str]:
 
 
 def _overlap(key: AgeKey, quarters: Quarters, numbers: FloatArray) -> list[str]:
-    ages = np.arange(0.5, key.year_classes)
-    sds = key.sds(ages)
-    blurred = (np.diff(key.mean_lengths(ages)) < SEPARABLE * (sds[:-1] + sds[1:]) / 2) & (ages[:-1] > key.growth.t0)
-    if not blurred.any():
+    first = key.first_blurred(SEPARABLE)
+    if first == key.year_classes - 1:
         return []
-    first = int(blurred.argmax())
     share = numbers[quarters.recent, first:].sum() / numbers[quarters.recent].sum()
     return [
         f"From age {first} on, the mean lengths of neighbouring ages are under {SEPARABLE:g} sd apart. The ages of "

@@ -80,4 +80,4 @@ def _solve_f(catch_per_survivor: FloatArray, m: float) -> FloatArray:
         f = f - change
         if (np.abs(change) <= 1e-9 * f).all():
             break
-    return f
+    return np.asarray(f)

@@ -22,7 +22,7 @@ def _yield_label(basis: Basis) -> str:
 
 
 def curves(basis: Basis, found: Outcome, target_spr: float) -> dict[str, Curve]:
-    marks = {label: x for name, label in _MARKS.items() if (x := found.points[name]) and x <= _LARGEST_MULTIPLE}
+    marks = {label: at for name, label in _MARKS.items() if (at := found.points[name]) and at <= _LARGEST_MULTIPLE}
     x = np.linspace(0, max([_USUAL_MULTIPLE, *(1.1 * mark for mark in marks.values())]), 81)
     marks["Current"] = 1.0
     drawn = {
@@ -92,7 +92,7 @@ def _capture_ages(life: Schedule) -> FloatArray:
     """Return ages from the first to well past the one at which an unfished cohort weighs most."""
     heaviest = int(np.argmax(life.weights * np.exp(-life.m * (life.ages - life.ages[0]))))
     last = min(max(round(1.5 * heaviest), life.ages.size // 4, 1), life.ages.size - 1)
-    return life.ages[np.unique(np.linspace(0, last, _MOST_CAPTURE_AGES).round().astype(int))]
+    return life.ages[: last + 1 : last // _MOST_CAPTURE_AGES + 1]
 
 
 def surfaces(basis: Basis, found: Outcome, first_capture_age: float | None) -> dict[str, Surface]:

@@ -39,6 +39,6 @@ def from_length_curve(stock: Stock, sample: LengthFrequency, m: float) -> Basis:
         ],
         warnings=[
             "A length-converted catch curve assumes a steady state, and that all fish of one age have one length. "
-            "It understates heavy fishing where lengths at age vary, which the intervals do not allow for."
+            "It is sensitive to linf and k, which the intervals take as known."
         ],
     )

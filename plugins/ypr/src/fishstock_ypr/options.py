@@ -50,10 +50,15 @@ class Options:
         metadata={"help": "For the life_history route: the yearly F of fully selected fish."},
     )
     sl50: float | None = field(
-        default=None, validator=_length, metadata={"help": "For that route: the length at which 50% are selected."}
+        default=None,
+        validator=_length,
+        metadata={"help": "For that route: the length at which 50% are selected.", "unit": "length"},
     )
     sl95: float | None = field(
         default=None,
         validator=[_length, _above_sl50],
-        metadata={"help": "The length at which 95% are selected. Without it, selection is knife-edged at sl50."},
+        metadata={
+            "help": "The length at which 95% are selected. Without it, selection is knife-edged at sl50.",
+            "unit": "length",
+        },
     )

@@ -19,7 +19,7 @@ def age_step(ages: FloatArray) -> float:
 
 def from_age(ages: FloatArray, first: float) -> FloatArray:
     """Return 1 for the ages from `first` on, and 0 for those below it."""
-    return 1.0 * (ages >= first - _ROUNDING * age_step(ages))
+    return (ages >= first - _ROUNDING * age_step(ages)).astype(float)
 
 
 @frozen(eq=False)

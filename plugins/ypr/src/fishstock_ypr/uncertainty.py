@@ -27,7 +27,7 @@ _PER_RECRUIT = {"yield_per_recruit": yield_per_recruit, "ssb_per_recruit": ssb_p
 
 @frozen(eq=False)
 class Outcome:
-    """All that follows from one value of M. `current` has the fishing below first_capture_age that `life` leaves out."""
+    """All that follows from one value of M. `life` is `current` with no fishing below first_capture_age."""
 
     current: Schedule
     life: Schedule
@@ -71,9 +71,12 @@ def draw(
 
     def between_nodes(values: list[float | None]) -> FloatArray:
         at_nodes = np.array(values, dtype=float)
-        return np.exp(np.interp(np.log(m), np.log(nodes), np.log(np.maximum(at_nodes, np.finfo(float).tiny))))
+        logs = np.log(np.maximum(at_nodes, np.finfo(float).tiny))
+        return np.asarray(np.exp(np.interp(np.log(m), np.log(nodes), logs)))
 
     draws = {name: between_nodes([found.points[name] for found in outcomes]) / level for name in outcomes[0].points}
+    if outcomes[0].replacement is not None:
+        draws["f_rep"] = np.interp(m, nodes, np.array([_censored_f_rep(found) for found in outcomes])) / level
     draws["replacement_ssb_per_recruit"] = between_nodes([found.replacement for found in outcomes])
     shares = np.column_stack([np.interp(m, nodes, unit) for unit in np.eye(nodes.size)]) * level[:, None]
     f = np.array([found.life.f for found in outcomes])
@@ -82,6 +85,13 @@ def draw(
         lives = Schedule(basis.ages, basis.weights, basis.spawning, shares[rows] @ f, m[rows])
         parts.append([function(lives) for function in _PER_RECRUIT.values()])
     return {**draws, **dict(zip(_PER_RECRUIT, np.concatenate(parts, axis=1), strict=True)), "m": m}
+
+
+def _censored_f_rep(found: Outcome) -> float:
+    """Return Frep, 0 where even an unfished stock would not replace itself, and NaN where it always would."""
+    if found.replacement and found.replacement >= ssb_per_recruit(found.life, 0.0):
+        return 0.0
+    return found.points["f_rep"] or math.nan
 
 
 def estimate(value: float, draws: FloatArray) -> Estimate:
