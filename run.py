@@ -48,7 +48,7 @@ def main(command: "list[str]") -> int:
     projects = [ROOT / "framework" / "pyproject.toml", *sorted(ROOT.glob("plugins/*/pyproject.toml"))]
     editable = [word for project in projects for word in ("-e", str(project.parent))]
     examples = [ROOT / "pyproject.toml", *sorted(ROOT.glob("examples/*/stock.toml"))]
-    set_up("fishstock", projects + examples, [*editable, "hypothesis"], ["--no-deps", "--force-reinstall", str(ROOT)])
+    set_up("fishstock", projects + examples, editable, ["--no-deps", "--force-reinstall", str(ROOT)])
     if command[0] != "fishstock":
         tools = ROOT / "requirements-dev.txt"
         set_up("the development tools", [tools], ["-r", str(tools)])

@@ -45,7 +45,8 @@ class Method:
             "lengths", "at_age", "catch_at_age", "recruitment", "r" (a range, or a way to one), and the keys of
             `LifeHistory`. "m_over_k" and "m" are met too where they follow from the others.
         options: An attrs class whose fields are annotated and have defaults. Its validators refuse values out of range,
-            and `metadata={"help": ...}` describes a field in `fishstock methods`.
+            and `metadata={"help": ...}` describes a field in `fishstock methods`. A field that has a unit says so with
+            the key "unit": "catch", "index", "length" or "year", so that the method contract can convert it.
         fit: `fit(stock, options, rng)` returns a `Result`, or several with distinct labels, or raises `MethodError`.
             It reads no file, prints nothing, and takes all its randomness from `rng`.
         project: Optional. `project(stock, options, result, catches, rng)` carries the result's draws through the years

@@ -16,13 +16,15 @@ def printable(text: str) -> str:
 def number(value: float) -> str:
     """Return about three significant figures: 155,000, 12.3, 1.25, 0.79 or 0.012."""
     size = abs(value)
-    if size and not 1e-4 <= size < 1e12:
+    if not size:
+        return "0"
+    if not 1e-4 <= size < 1e12:
         return f"{value:.2e}"
     if size >= 99.95:
         return f"{round(value, 2 - math.floor(math.log10(size))):,.0f}"
     if size >= 9.995:
         return f"{value:.1f}"
-    return f"{value:.2f}" if size >= 0.1 or not size else f"{value:.2g}"
+    return f"{value:.2f}" if size >= 0.1 else f"{value:.2g}"
 
 
 def interval(estimate: Estimate | None) -> str:
