@@ -29,8 +29,8 @@ LINF_CV, M_OVER_K_CV = 0.05, 0.2
 _MOST_CLASSES = 250
 #: As many as there are parameters.
 _FEWEST_CLASSES = 3
-#: As shares of linf.
-_HIGH_SL50, _WIDE_CLASS = 0.85, 0.075
+#: As shares of linf. The bias in SPR is about the width of a class over linf: see benchmarks/lbspr_recovery.py.
+_HIGH_SL50, _WIDE_CLASS = 0.85, 0.04
 #: A draw of linf is kept within this factor of the given value, which only an enormous cv would pass.
 _LINF_LIMIT = 4.0
 
@@ -138,9 +138,9 @@ def _warnings(sample: LengthClasses, best: Fishery, traits: LengthTraits, cv_lin
         "they are many, linf or cv_linf is too low.": sample.counts[:, sample.edges[:-1] >= longest].any(axis=1),
     }
     warnings = length_warnings(sample, traits, best.f_m, more)
-    if sample.width > _WIDE_CLASS * linf:
+    if (share := round(sample.width / linf, 6)) > _WIDE_CLASS:
         warnings.append(
-            f"The length classes are {sample.width / linf:.0%} of linf wide, and LBSPR overestimates SPR with wide "
-            "classes. Use narrower ones if you can."
+            f"The length classes are {share:.0%} of linf wide. In simulations, classes so wide make LBSPR overestimate "
+            f"SPR by about {share:.2f}. Use narrower ones if you can."
         )
     return warnings

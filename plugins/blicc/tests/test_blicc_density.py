@@ -1,0 +1,84 @@
+import numpy as np
+import pytest
+from scipy import integrate, stats
+
+from fishstock.dynamics import LengthClasses
+from fishstock.mcmc import gradient_error
+from fishstock.model import Trait
+from fishstock_blicc.model import CatchCurve, Gear
+from fishstock_blicc.selectivity import PARAMETERS, selectivity
+
+EDGES = np.arange(0.0, 173, 4)
+MIDS = EDGES[:-1] + 2
+
+
+def model_of(*shapes):
+    gears = []
+    for number, shape in enumerate(shapes):
+        counts = np.random.default_rng(number).poisson(3000 * stats.norm.pdf(MIDS, 55 + 5 * number, 12))
+        sample = LengthClasses(name=shape, years=np.array([2020]), counts=counts[None] * 1.0, edges=EDGES, width=4.0)
+        gears.append(Gear(sample, shape, 1.0 + number))
+    return CatchCurve.of(gears, Trait(100.0), Trait(1.5))
+
+
+@pytest.mark.parametrize("shapes", [*([shape] for shape in PARAMETERS), list(PARAMETERS)])
+def test_the_gradient_matches_finite_differences(shapes):
+    model = model_of(*shapes)
+    assert max(gradient_error(model.target(), start) for start in model.starts(5, np.random.default_rng(1))) < 1e-4
+
+
+def test_the_density_is_the_stated_priors_and_likelihood():
+    model = model_of(*PARAMETERS)
+
+    def by_scipy(position):
+        values = model.values(position)
+        jacobian = np.log((model.values(position + 1e-6) - model.values(position - 1e-6)) / 2e-6).sum()
+        prior = stats.norm.logpdf(values[0], 100, 5) + sum(
+            stats.lognorm.logpdf(value, each.log_sd, scale=each.median)
+            for value, each in zip(values[1:], model.parameters[1:], strict=True)
+        )
+        catches, dispersion = model.catches(values[None])[:, 0], values[3]
+        likelihood = stats.norm.logpdf(np.log(catches.sum(axis=1)), np.log([0.1, 0.2, 0.3, 0.4]), 0.1).sum()
+        for gear, catch in zip(model.gears, catches, strict=True):
+            mean = gear.sample.counts.sum() * (catch / catch.sum() + 1e-6)
+            likelihood += stats.nbinom.logpmf(gear.sample.counts, dispersion, dispersion / (dispersion + mean)).sum()
+        return jacobian + prior + likelihood
+
+    positions = model.starts(6, np.random.default_rng(2))
+    positions[0, 3] = -10  # A dispersion under 2, where Stirling's series needs its shift.
+    assert np.ptp([model.target()(position)[0] - by_scipy(position) for position in positions]) < 1e-4
+
+
+@pytest.mark.parametrize(("gamma_shape", "m_over_k", "f_over_k"), [(100, 1.5, 1.5), (50, 1, 0.1), (200, 1.5, 12)])
+def test_the_quadratures_match_adaptive_integration(gamma_shape, m_over_k, f_over_k):
+    values = np.array([[97, gamma_shape, m_over_k, 100, f_over_k, 45, 10]], dtype=float)
+    fishing = f_over_k / (1 + 19 ** ((45 - MIDS) / 10))
+
+    def numbers(asymptote, z):
+        room = np.maximum(asymptote - EDGES, 0)
+        survival = np.cumprod((room[1:] / np.maximum(room[:-1], 1e-300)) ** z)
+        return -np.diff(survival, prepend=1) / z
+
+    def integrand(asymptote):
+        eggs = MIDS**3 / (1 + 19 ** ((50 - MIDS * 97 / asymptote) / 8))
+        fished, unfished = numbers(asymptote, m_over_k + fishing), numbers(asymptote, m_over_k)
+        density = stats.gamma.pdf(asymptote, gamma_shape, scale=97 / gamma_shape)
+        return density * np.array([*(fishing * fished), eggs @ fished / 1e6, eggs @ unfished / 1e6])
+
+    *catch, fished, unfished = integrate.quad_vec(integrand, 32, 172, points=EDGES[9:-1], epsrel=1e-6)[0]
+    model = model_of("logistic")
+    assert model.catches(values)[0, 0] == pytest.approx(catch / np.sum(catch), rel=0.002, abs=1e-7)
+    assert model.spr(values, np.array([50.0]), np.array([58.0]))[0] == pytest.approx(fished / unfished, abs=5e-4)
+
+
+@pytest.mark.parametrize(
+    ("shape", "parameters", "expected"),
+    [
+        ("logistic", [50, 10], [0.05, 0.5, 0.95]),
+        ("normal", [50, 10], np.exp([-0.5, 0, -0.5])),
+        ("flat_top", [50, 10], np.exp([-0.5, 0, 0])),
+        ("double_normal", [50, 10, 5], np.exp([-0.5, 0, -2])),
+    ],
+)
+def test_each_shape(shape, parameters, expected):
+    assert selectivity(shape, np.array(parameters, dtype=float), np.array([40, 50, 60])) == pytest.approx(expected)

@@ -1,0 +1,104 @@
+from functools import cache
+
+import numpy as np
+import pytest
+from attrs import evolve
+
+import fishstock
+from fishstock import InputError, LengthFrequency, LifeHistory
+from fishstock.model import Trait
+from fishstock.testing import Gear, check_method, simulate_lengths
+from fishstock_lbspr import LBSPR
+
+LIFE = LifeHistory(linf=100, m_over_k=1.5, l50=50, l95=58)
+EXACT = evolve(LIFE, linf=Trait(100, 0), m_over_k=Trait(1.5, 0))
+
+
+@cache
+def simulated(f_m=1.0, sl50=45, width=2):
+    gear = Gear(f_m=f_m, sl50=sl50, sl95=sl50 + 10)
+    return simulate_lengths(LIFE, [gear], np.random.default_rng(1), fish=20_000, class_width=width)
+
+
+def run(stock, **options):
+    return fishstock.assess(evolve(stock, methods={"lbspr": options}), methods=["lbspr"]).results
+
+
+def width(estimate):
+    return estimate.high - estimate.low
+
+
+def test_contract():
+    check_method(LBSPR, examples=6)
+
+
+@pytest.mark.parametrize(("f_m", "sl50"), [(0.3, 40), (1.0, 45), (3.0, 55)])
+def test_it_recovers_the_spr_of_fish_simulated_one_by_one(f_m, sl50):
+    truth = simulated(f_m, sl50, 1)
+    (result,) = run(truth.stock)
+    assert result.status.spr.value == pytest.approx(truth.spr, abs=0.05)
+    assert result.status.spr.low < truth.spr < result.status.spr.high
+    assert result.status.f_m.value == pytest.approx(f_m, rel=0.15)
+    assert result.parameters["sl50"].value == pytest.approx(sl50, abs=1)
+    assert (result.p_overfished > 0.5) == (truth.spr < 0.4)
+    (fit,) = result.length_fits
+    assert np.abs(fit.observed - fit.fitted).sum() < 0.08 * fit.observed.sum()
+
+
+def test_intervals_carry_the_life_history_and_the_cap_but_values_do_not():
+    exact = evolve(simulated().stock, life_history=EXACT)
+    usual, capped, uncapped = (
+        results[0].status.spr for results in (run(simulated().stock), run(exact), run(exact, max_sample_size=20_000))
+    )
+    assert usual.value == pytest.approx(capped.value) == uncapped.value
+    assert width(usual) > 3 * width(capped)
+    assert width(capped) / width(uncapped) == pytest.approx((20_000 / 500) ** 0.5, rel=0.25)
+
+
+def test_a_cv_on_l50_widens_spr_alone():
+    exact = evolve(simulated().stock, life_history=EXACT)
+    (sure,), (unsure,) = run(exact), run(evolve(exact, life_history=evolve(EXACT, l50=Trait(50, 0.2))))
+    assert width(unsure.status.spr) > 1.5 * width(sure.status.spr)
+    assert unsure.status.f_m == sure.status.f_m
+
+
+def test_years_that_cannot_be_fitted_are_skipped_with_a_note():
+    stock = simulated().stock
+    (counts,) = stock.lengths[0].counts
+    rows = [counts, 0 * counts, counts, counts == counts.max()]
+    (result,) = run(evolve(stock, lengths=[evolve(stock.lengths[0], years=range(2001, 2005), counts=rows)]))
+    assert result.series["spr"].years.tolist() == [fit.year for fit in result.length_fits] == [2001, 2003]
+    assert result.year == 2003
+    assert [note[:4] for note in result.notes] == ["2002", "2004"]
+
+
+def test_a_bad_sample_fails_alone_and_changes_no_other():
+    stock = simulated().stock
+    (good,) = stock.lengths
+    bad = [evolve(good, name="mm", mids=10 * good.mids), evolve(good, name="empty", counts=0 * good.counts)]
+    results = {result.label: result for result in run(evolve(stock, lengths=[*bad, good]))}
+    assert "one unit" in results["mm"].reason
+    assert "no fish" in results["empty"].reason
+    assert results["lengths"] == run(stock)[0]
+
+
+@pytest.mark.parametrize(
+    ("mids", "counts", "words"),
+    [
+        (np.arange(86, 112, 3), [5, 40, 150, 300, 300, 200, 100, 40, 10], "sl50 is over 0.85 linf"),
+        (np.arange(53, 130, 3), [100] * 10 + [20] * 16, "largest growth group"),
+        (np.arange(45, 100, 10), [100, 300, 200, 100, 50, 10], "10% of linf wide"),
+    ],
+)
+def test_its_own_warnings(mids, counts, words):
+    stock = evolve(simulated().stock, lengths=[LengthFrequency(mids=mids, years=[2020], counts=[counts])])
+    assert words in " ".join(run(stock, draws=50)[0].warnings)
+
+
+def test_a_sound_sample_raises_no_warning():
+    assert run(simulated().stock)[0].warnings == ()
+
+
+def test_an_option_out_of_range_is_refused():
+    with pytest.raises(InputError, match="cv_linf"):
+        run(simulated().stock, cv_linf=10)
