@@ -14,7 +14,6 @@ from toy_methods import ECHO, MOODY, stock
 
 import fishstock
 from fishstock import InputError, Priors
-from fishstock.analyses import assess_batch
 
 WITH_TOYS = {**os.environ, "PYTHONPATH": str(Path(__file__).parent)}
 
@@ -42,8 +41,8 @@ def slow_stocks(marks, count=8):
 
 def test_a_result_depends_on_neither_the_workers_nor_the_order_nor_the_others(tmp_path):
     stocks = [stock(name) for name in "abc"]
-    assess_batch(stocks, tmp_path / "two", methods=[ECHO], workers=2)
-    table = assess_batch(stocks[:0:-1], tmp_path / "one", methods=[ECHO], workers=1)
+    fishstock.batch(stocks, tmp_path / "two", methods=[ECHO], workers=2)
+    table = fishstock.batch(stocks[:0:-1], tmp_path / "one", methods=[ECHO], workers=1)
     assert table["stock"].tolist() == ["c", "b"]
     assert saved(tmp_path / "one")["b.json"] == saved(tmp_path / "two")["b.json"] == fishstock.assess(stocks[1], [ECHO])
 
@@ -51,11 +50,11 @@ def test_a_result_depends_on_neither_the_workers_nor_the_order_nor_the_others(tm
 def test_a_second_run_skips_what_is_unchanged(tmp_path):
     def rewritten(stocks, **settings):
         before = {path.name: path.stat().st_mtime_ns for path in (tmp_path / "assessments").iterdir()}
-        assess_batch(stocks, tmp_path, **{"methods": [ECHO], "workers": 1, **settings})
+        fishstock.batch(stocks, tmp_path, **{"methods": [ECHO], "workers": 1, **settings})
         return {name for name, time in before.items() if (tmp_path / "assessments" / name).stat().st_mtime_ns != time}
 
     first, second = stock("a"), stock("b")
-    assess_batch([first, second], tmp_path, methods=[ECHO], workers=1)
+    fishstock.batch([first, second], tmp_path, methods=[ECHO], workers=1)
     rows = summary(tmp_path)
     assert not rewritten([first, second])
     assert summary(tmp_path) == rows
@@ -69,7 +68,7 @@ def test_a_second_run_skips_what_is_unchanged(tmp_path):
 def test_a_bad_file_a_hang_or_a_death_costs_that_stock_alone(tmp_path):
     (tmp_path / "bad.toml").write_text('name = "bad one"\n[priors]\nr = [2, 1]\n', encoding="utf-8")
     sources = [tmp_path, tmp_path / "bad.toml", stock("hangs"), stock("dies"), fishstock.Stock(name="empty"), stock()]
-    table = assess_batch(sources, tmp_path / "out", methods=[MOODY], workers=2, time_limit=5).set_index("stock")
+    table = fishstock.batch(sources, tmp_path / "out", methods=[MOODY], workers=2, time_limit=5).set_index("stock")
     assert table["state"].tolist() == ["refused", "failed", "failed", "failed", "ok"]
     for name, words in {"bad one": "reversed", "hangs": "time limit", "dies": "died", "empty": "[catch]"}.items():
         assert words in table["reason"][name]
@@ -77,7 +76,7 @@ def test_a_bad_file_a_hang_or_a_death_costs_that_stock_alone(tmp_path):
 
 def test_names_stay_inside_the_folder_and_stay_text(tmp_path):
     names = ["../../escape", "a/b", "A\\B", "..", "=SUM(A1)", "CON", "a/b"]
-    assess_batch([stock(name) for name in names], tmp_path / "deep" / "out", methods=[ECHO], workers=1)
+    fishstock.batch([stock(name) for name in names], tmp_path / "deep" / "out", methods=[ECHO], workers=1)
     assert {path.parent for path in tmp_path.rglob("*.json")} == {tmp_path / "deep" / "out" / "assessments"}
     assert sorted(one.stock.name for one in saved(tmp_path / "deep" / "out").values()) == sorted(names)
     assert summary(tmp_path / "deep" / "out")[4]["stock"] == "'=SUM(A1)"
@@ -85,16 +84,29 @@ def test_names_stay_inside_the_folder_and_stay_text(tmp_path):
 
 def test_a_folder_with_no_stock_files_is_refused(tmp_path):
     with pytest.raises(InputError, match="no stock files"):
-        assess_batch(tmp_path, tmp_path / "out")
+        fishstock.batch(tmp_path, tmp_path / "out")
+
+
+def test_the_command_writes_a_summary_and_an_overview_and_exits_0_if_any_stock_was_assessed(cli, root, tmp_path):
+    missing = tmp_path / "[b]missing.toml"
+    run = cli("batch", root / "examples/king-mackerel", missing, "--out", tmp_path, "--method", "cmsy", "--workers", 1)
+    assert run.exit_code == 0
+    [row] = [row for row in summary(tmp_path) if row["state"] == "ok"]
+    verdict = fishstock.load_assessment(tmp_path / row["assessment"]).verdict
+    assert [float(row[key]) for key in ("p_overfished", "b_bmsy_low")] == [verdict.p_overfished, verdict.b_bmsy.low]
+    page = (tmp_path / "overview.html").read_text(encoding="utf-8")
+    assert page.count("<img") == 3
+    assert "[b]missing" in page
+    assert cli("batch", missing, "--out", tmp_path).exit_code == 2
 
 
 def kill_midway_and_run_again(tmp_path, **where):
     marks, out = tmp_path / "marks", tmp_path / "out"
     stocks = slow_stocks(marks)
     script = (
-        "import fishstock.analyses, toy_methods\n"
+        "import fishstock, toy_methods\n"
         f"stocks = [toy_methods.stock(f'slow{{n}}', notes=[{str(marks)!r}]) for n in range(8)]\n"
-        f"fishstock.analyses.assess_batch(stocks, {str(out)!r}, methods=[toy_methods.MOODY], **{where!r})"
+        f"fishstock.batch(stocks, {str(out)!r}, methods=[toy_methods.MOODY], **{where!r})"
     )
     with subprocess.Popen([sys.executable, "-c", script], env=WITH_TOYS, stderr=subprocess.DEVNULL) as first:
         wait_for(lambda: len(list(out.glob("assessments/*.json"))) >= 2)
@@ -102,7 +114,7 @@ def kill_midway_and_run_again(tmp_path, **where):
         first.kill()
     wait_for(lambda: not any(map(alive, children)))
     finished = {one.stock.name for one in saved(out).values()}
-    assess_batch(stocks, out, methods=[MOODY], **where)
+    fishstock.batch(stocks, out, methods=[MOODY], **where)
     assert [(row["stock"], row["state"]) for row in summary(out)] == [(one.name, "ok") for one in stocks]
     assert [len(list(marks.glob(f"{name} *"))) for name in finished] == [1] * len(finished)
 
@@ -155,8 +167,8 @@ def kill_tree(process):
 def test_a_cluster_gives_the_local_results_and_survives_losses(cluster, tmp_path):
     address, workers = cluster
     stocks = [stock("a"), stock("hangs"), stock("dies"), stock("b")]
-    table = assess_batch(stocks, tmp_path / "remote", methods=[MOODY, "cmsy"], scheduler=address, time_limit=5)
-    assess_batch(stocks[::3], tmp_path / "local", methods=[MOODY, "cmsy"], workers=1)
+    table = fishstock.batch(stocks, tmp_path / "remote", methods=[MOODY, "cmsy"], scheduler=address, time_limit=5)
+    fishstock.batch(stocks[::3], tmp_path / "local", methods=[MOODY, "cmsy"], workers=1)
     assert table["state"].tolist() == ["ok", "failed", "failed", "ok"]
     assert saved(tmp_path / "remote") == saved(tmp_path / "local")
 
@@ -164,8 +176,8 @@ def test_a_cluster_gives_the_local_results_and_survives_losses(cluster, tmp_path
 
     stocks = slow_stocks(tmp_path / "more marks")
     with ThreadPoolExecutor(1) as background:
-        batch = background.submit(assess_batch, stocks, tmp_path / "lossy", methods=[MOODY], scheduler=address)
+        running = background.submit(fishstock.batch, stocks, tmp_path / "lossy", methods=[MOODY], scheduler=address)
         wait_for(lambda: len(list((tmp_path / "more marks").iterdir())) >= 3)
         kill_tree(workers[0])
-        batch.result(timeout=180)
+        running.result(timeout=180)
     assert [(row["stock"], row["state"]) for row in summary(tmp_path / "lossy")] == [(one.name, "ok") for one in stocks]

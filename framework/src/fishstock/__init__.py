@@ -7,6 +7,7 @@
 The public names are those in `__all__`, here and in the packages directly below. Deeper modules are private.
 """
 
+from importlib import import_module as _import_module
 from typing import TYPE_CHECKING
 
 from fishstock.assessing import assess
@@ -32,11 +33,13 @@ from fishstock.model import (
     Verdict,
 )
 from fishstock.needs import Need
+from fishstock.notebook import show_in_notebooks as _show_in_notebooks
 from fishstock.registry import methods, register, unregister
 from fishstock.verdict.combine import combine
 
 if TYPE_CHECKING:
     from fishstock.readers import load
+    from fishstock.workflows import batch, track_record
 
 __all__ = [
     "AbundanceIndex",
@@ -58,6 +61,7 @@ __all__ = [
     "Stock",
     "Verdict",
     "assess",
+    "batch",
     "combine",
     "hookimpl",
     "load",
@@ -65,14 +69,21 @@ __all__ = [
     "methods",
     "register",
     "save_assessment",
+    "track_record",
     "unregister",
 ]
 
+#: These are imported at first use, so that `fishstock --help` starts quickly.
+_LATER = {"load": "readers", "batch": "workflows", "track_record": "workflows"}
+_PACKAGES = ("analyses", "readers", "report", "testing")
+
 
 def __getattr__(name: str) -> object:
-    # The readers are imported at first use, so that `fishstock --help` starts quickly.
-    if name == "load":
-        from fishstock.readers import load
-
-        return load
+    if name in _LATER:
+        return getattr(_import_module(f"fishstock.{_LATER[name]}"), name)
+    if name in _PACKAGES:
+        return _import_module(f"fishstock.{name}")
     raise AttributeError(f"module 'fishstock' has no attribute {name!r}")
+
+
+_show_in_notebooks()

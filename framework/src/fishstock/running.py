@@ -18,6 +18,9 @@ from fishstock.verdict.probability import probabilities
 
 DEFAULT_SEED = 1
 
+#: Seconds for one stock of a batch.
+DEFAULT_TIME_LIMIT = 600.0
+
 _log = logging.getLogger("fishstock")
 
 

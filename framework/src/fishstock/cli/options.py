@@ -3,7 +3,7 @@
 import click
 
 from fishstock.assessing import MAX_SEED
-from fishstock.running import DEFAULT_SEED
+from fishstock.running import DEFAULT_SEED, DEFAULT_TIME_LIMIT
 
 methods = click.option(
     "--method", "methods", metavar="NAME", multiple=True, help="Run this method; repeat for more. [default: all]"
@@ -19,3 +19,10 @@ workers = click.option(
     "--workers", type=click.IntRange(1, 1024), metavar="N", help="Processes to use. [default: one for each core]"
 )
 scheduler = click.option("--scheduler", metavar="ADDRESS", help="Run on the Dask cluster with this scheduler.")
+time_limit = click.option(
+    "--time-limit",
+    type=float,
+    default=DEFAULT_TIME_LIMIT,
+    metavar="SECONDS",
+    help=f"Give up on a stock after this long. [default: {DEFAULT_TIME_LIMIT:g}]",
+)

@@ -5,8 +5,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from fishstock import files
-from fishstock.analyses.batch.job import Settings
-from fishstock.analyses.batch.run import run_batch
+from fishstock.analyses.batch.run import Plan, run_batch
 from fishstock.analyses.track.scores import Prediction, Score, by_method, predictions, score
 from fishstock.analyses.track.trial import Trial
 from fishstock.progress import Progress
@@ -18,13 +17,11 @@ class Scored(NamedTuple):
     scores: list[Score]
 
 
-def run_trial(
-    trial: Trial, out: Path, settings: Settings, workers: int | None, scheduler: str | None, progress: Progress
-) -> Scored:
+def run_trial(trial: Trial, out: Path, plan: Plan, progress: Progress) -> Scored:
     """Assess a trial's stocks in a folder of its own, so that a second run reuses what has not changed."""
     folder = out / files.safe_name(trial.name)
     stocks = [known.stock for known in trial.stocks]
-    rows = run_batch(stocks, folder, settings, workers, scheduler, lambda _, *counts: progress(trial.name, *counts))
+    rows = run_batch(stocks, folder, plan, lambda _, *counts: progress(trial.name, *counts))
     made = [
         prediction
         for known, row in zip(trial.stocks, rows, strict=True)
