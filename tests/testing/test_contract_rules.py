@@ -140,6 +140,12 @@ BROKEN = {
         "depletion doubled": altered(
             lambda _, r: {"status": attrs.evolve(r.status, depletion=r.status.b_bmsy.scaled(2))}
         ),
+        "F/Fmsy is C/MSY": method(
+            lambda stock, *_: Result(
+                status=Status(b_bmsy=Estimate(1.8), f_fmsy=Estimate(1)),
+                reference_points=ReferencePoints(msy=Estimate(stock.catch.values[-1])),
+            )
+        ),
         "probability reversed": altered(lambda _, r: {"p_overfished": np.mean(r.draws["b_bmsy"] > 1)}),
     },
     "catch-unit": {

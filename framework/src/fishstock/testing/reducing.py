@@ -41,9 +41,9 @@ PARTS = (
 def without(stock: Stock, part: str) -> Stock:
     """Return `stock` less one of `PARTS`, or as it is if the rest cannot stand without that."""
     table, _, key = part.partition(".")
-    empty = fields_dict(Stock)[table].default
     with suppress(InputError):
-        return evolve(stock, **{table: evolve(getattr(stock, table), **{key: None}) if key else empty})
+        rest: Any = evolve(getattr(stock, table), **{key: None}) if key else fields_dict(Stock)[table].default
+        return evolve(stock, **{table: rest})
     return stock
 
 
@@ -102,7 +102,8 @@ def _steps(stock: Stock) -> Iterator[Callable[[], Stock]]:
             yield change(recruitment=evolve(pairs, ssb=pairs.ssb[rows], recruits=pairs.recruits[rows]))
     for name in fields_dict(LifeHistory):
         if isinstance(trait := getattr(stock.life_history, name), Trait):
-            yield change(life_history=evolve(stock.life_history, **{name: trait.value}))
+            without_cv: Any = trait.value
+            yield change(life_history=evolve(stock.life_history, **{name: without_cv}))
 
 
 def _cuts(size: int, least: int = 1) -> Iterator[slice]:

@@ -106,7 +106,7 @@ def consistent(trial: Trial) -> str | None:
     if not trial.run.usable:
         raise Untested
     converged = [result for result in trial.run.ok if result.converged is not False]
-    return next((found for result in converged for found in disagreements(result)), None)
+    return next((found for result in converged for found in disagreements(result, trial.stock)), None)
 
 
 def portable(trial: Trial) -> str | None:

@@ -10,7 +10,7 @@ import numpy as np
 from attrs import asdict
 
 from fishstock.dynamics import TARGET_SPR
-from fishstock.model import Estimate, Result, Series
+from fishstock.model import Estimate, Result, Series, Stock
 from fishstock.testing.contract.tolerance import ROUNDING, SHARE_OF_WIDTH
 from fishstock.text import interval
 
@@ -21,9 +21,16 @@ _LEAST_SLACK = 0.02
 _REDUCED_RECRUITMENT = 0.5
 
 
-def disagreements(result: Result) -> Iterator[str]:
+#: The catch that a result implies may be any of the last few, as methods smooth it, and further off by this much in
+#: logs, as they differ in how they time biomass and define F.
+_RECENT_YEARS = 5
+_CATCH_SLACK = 0.4
+
+
+def disagreements(result: Result, stock: Stock) -> Iterator[str]:
     for check in (_with_series, _with_draws, _products, _chances):
         yield from check(result)
+    yield from _with_catch(result, stock)
 
 
 def _width(estimate: Estimate) -> float:
@@ -85,7 +92,7 @@ def _products(result: Result) -> Iterator[str]:
     products = [("series.biomass", "b_bmsy", "bmsy")]
     if result.status.spr is None:  # In a model with ages, Bmsy and Fmsy need not refer to the same fish.
         products += [("msy", "bmsy", "fmsy"), ("series.biomass", "depletion", "k")]
-    if (ratio := known.get("b_bmsy")) and (ratio.value if ratio.low is None else ratio.low) >= _REDUCED_RECRUITMENT:
+    if (ratio := known.get("b_bmsy")) and _fully_productive(ratio):
         products += [("series.f", "f_fmsy", "fmsy")]
     for names in products:
         if all(name in known for name in names):
@@ -101,8 +108,25 @@ def _products(result: Result) -> Iterator[str]:
                 yield f"depletion × k is {one:.4g}, but b_bmsy × bmsy is {other:.4g}."
 
 
-def _differ(one: float, other: float, *sources: Estimate) -> bool:
-    slack = max(_LEAST_SLACK, _SHARE * max(map(_log_width, sources)))
+def _with_catch(result: Result, stock: Stock) -> Iterator[str]:
+    """In a production model, the catch is F/Fmsy × B/Bmsy × MSY."""
+    f_fmsy, b_bmsy, msy = result.status.f_fmsy, result.status.b_bmsy, result.reference_points.msy
+    if not (stock.catch and f_fmsy and b_bmsy and msy and _fully_productive(b_bmsy)) or result.status.spr:
+        return
+    recent = stock.catch.values[-_RECENT_YEARS:]
+    implied = f_fmsy.value * b_bmsy.value * msy.value
+    nearest = float(np.clip(implied, recent.min(), recent.max()))
+    current = result.year in (None, stock.catch.years[-1])
+    if current and nearest and _differ(implied, nearest, f_fmsy, b_bmsy, msy, least=_CATCH_SLACK):
+        yield f"f_fmsy × b_bmsy × msy is {implied:.4g}, but the nearest recent catch is {nearest:.4g}."
+
+
+def _fully_productive(b_bmsy: Estimate) -> bool:
+    return (b_bmsy.value if b_bmsy.low is None else b_bmsy.low) >= _REDUCED_RECRUITMENT
+
+
+def _differ(one: float, other: float, *sources: Estimate, least: float = _LEAST_SLACK) -> bool:
+    slack = max(least, _SHARE * max(map(_log_width, sources)))
     return min(one, other) < max(one, other) * math.exp(-slack)
 
 

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
-from attrs import frozen
+from attrs import Factory, define, evolve, frozen
 
 from fishstock.method import Method
 from fishstock.model import InputError, Stock
@@ -22,6 +22,8 @@ if TYPE_CHECKING:
 
 EXAMPLES = 20
 SHRINK_SECONDS = 20.0
+
+_USABLE = "gave a result"
 
 
 @frozen
@@ -59,24 +61,40 @@ def verify(
         trials = cases.generated(chosen, options or {}, examples, seed)
     else:
         trials = cases.supplied(chosen, options or {}, examples, seed, stocks)
+    first = trials[0]
     rules = [rule for rule in RULES if rule.name not in chosen.waivers]
-    broken: dict[Rule, tuple[Trial, str]] = {}
-    tested = Counter[str]()
-    for number, trial in enumerate([*trials, *cases.incomplete(trials[0])]):
-        progress(f"Verifying {chosen.name}", min(number, len(trials)), len(trials))
-        for rule in rules:
-            if rule not in broken and (number < len(trials) or rule.name == "skips"):
-                judged, problem = _judge(rule, trial)
-                tested[rule.name] += judged
-                if problem:
-                    broken[rule] = trial, problem
+    tally, endings = _Tally(), Counter[str]()
+    for done, planned in enumerate(trials):
+        progress(f"Verifying {chosen.name}", done, len(trials))
+        trial = evolve(planned) if done else first  # The copy's runs, with their draws, are let go in turn.
+        tally.add(rules, trial)
+        endings[_ending(trial)] += 1
+    for trial in cases.incomplete(first):
+        tally.add([rule for rule in rules if rule.name == "skips"], trial)
+    progress(f"Verifying {chosen.name}", len(trials), len(trials))
+    broken = tally.broken
     breaches = [_shrink(rule, *broken[rule], shrink_seconds / len(broken)) for rule in rules if rule in broken]
-    endings = Counter(_ending(trial) for trial in trials)
-    if not breaches and not any(trial.run.usable for trial in trials):
-        reason = trials[0].run.results[0].reason or "it did not converge"
+    if not breaches and not endings[_USABLE]:
+        reason = first.run.results[0].reason or "it did not converge"
         problem = f"It gave a usable result on none of the {len(trials)} stocks. On this one: {reason}"
-        breaches = [Breach(RULES[0], problem, trials[0].stock)]
-    return Verification(method=chosen, seed=seed, tested=tested, endings=endings, breaches=breaches)
+        breaches = [Breach(RULES[0], problem, first.stock)]
+    return Verification(method=chosen, seed=seed, tested=tally.tested, endings=endings, breaches=breaches)
+
+
+@define
+class _Tally:
+    """How often each rule was tested, and the first trial that broke it, with the problem."""
+
+    tested: Counter[str] = Factory(Counter)
+    broken: dict[Rule, tuple[Trial, str]] = Factory(dict)
+
+    def add(self, rules: Iterable[Rule], trial: Trial) -> None:
+        for rule in rules:
+            if rule not in self.broken:
+                judged, problem = _judge(rule, trial)
+                self.tested[rule.name] += judged
+                if problem:
+                    self.broken[rule] = trial, problem
 
 
 def _check_arguments(method: Method, examples: int, seed: int) -> None:
@@ -102,7 +120,7 @@ def _judge(rule: Rule, trial: Trial) -> tuple[bool, str | None]:
 
 
 def _ending(trial: Trial) -> str:
-    return "gave a result" if trial.run.usable else "did not converge" if trial.run.ok else "failed"
+    return _USABLE if trial.run.usable else "did not converge" if trial.run.ok else "failed"
 
 
 def _shrink(rule: Rule, trial: Trial, problem: str, seconds: float) -> Breach:

@@ -11,6 +11,7 @@ import tempfile
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager, redirect_stderr, redirect_stdout, suppress
+from typing import Any
 
 import numpy as np
 
@@ -85,7 +86,7 @@ def _excerpt(text: str) -> str:
 def global_generators(salt: int) -> Iterator[list[str]]:
     """Give the global generators a state that depends on `salt`, and put theirs back. The list names those used."""
     used: list[str] = []
-    generators = {
+    generators: dict[str, Any] = {
         "random": (random.getstate, random.setstate, random.seed),
         "numpy.random": (np.random.get_state, np.random.set_state, np.random.seed),
     }
@@ -100,4 +101,4 @@ def global_generators(salt: int) -> Iterator[list[str]]:
         for name, (get_state, set_state, _) in generators.items():
             if pickle.dumps(get_state()) != given[name]:
                 used.append(name)
-            set_state(originals[name])  # type: ignore[operator]
+            set_state(originals[name])
