@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import fishstock
-from fishstock import CatchSeries, LifeHistory, Priors, Stock, analyses
+from fishstock import CatchSeries, LifeHistory, Priors, Stock, analyses, report
 from fishstock.model import Trait
 from fishstock.testing import check_method
 from fishstock_dcac import METHOD
@@ -58,3 +58,14 @@ def test_sensitivities_need_no_code_here():
     base = assessment.result("dcac").reference_points.msy.value
     assert msy["M lower"] < base < msy["M higher"]
     assert msy["end depletion prior lower"] < base < msy["end depletion prior higher"]
+
+
+def test_the_verdict_and_the_report_list_it_with_no_code_here(tmp_path):
+    assessment = fishstock.assess(stock([100] * 10, 1, 0.68), [METHOD])
+    [line] = assessment.verdict.lines
+    assert [opinion.method for opinion in line.opinions] == ["dcac"]
+    assert assessment.verdict.overfished is None
+    report.write_report(assessment, tmp_path / "report.html")
+    page = (tmp_path / "report.html").read_text(encoding="utf-8")
+    assert "MacCall (2009)" in page
+    assert "windfall_years" in page
