@@ -27,7 +27,8 @@ class Basis:
     """Weight, spawning weight and fishing at each age, and what the route found on the way.
 
     `fishing` takes M, because an F that comes from catches is what is left of Z once M is taken off.
-    `relative_weights` are shares of the weight at linf.
+    `relative_weights` are shares of the weight at linf. With `smoothed_ages`, the catch curve is straight by
+    construction, and its standard error says nothing of how well Z is known.
     """
 
     ages: FloatArray
@@ -38,6 +39,7 @@ class Basis:
     year: int | None = None
     relative_weights: bool = False
     catch_curve: CatchCurve | None = None
+    smoothed_ages: bool = False
     notes: Sequence[str] = ()
     warnings: Sequence[str] = ()
     series: Mapping[str, Series] = Factory(dict)

@@ -18,7 +18,7 @@ _MOST_CAPTURE_AGES = 25
 
 
 def _yield_label(basis: Basis) -> str:
-    return "Yield per recruit" + (" (share of the weight at linf)" if basis.relative_weights else " (unit of weight)")
+    return "Yield per recruit (weight at linf = 1)" if basis.relative_weights else "Yield per recruit"
 
 
 def curves(basis: Basis, found: Outcome, target_spr: float) -> dict[str, Curve]:
@@ -54,18 +54,21 @@ def curves(basis: Basis, found: Outcome, target_spr: float) -> dict[str, Curve]:
         ),
     }
     if basis.catch_curve:
-        drawn["catch_curve"] = _catch_curve(basis.catch_curve)
+        drawn["catch_curve"] = _catch_curve(basis.catch_curve, basis.smoothed_ages)
     if found.recruitment and replacement_ssb(found.recruitment) > 0:
         drawn["stock_recruit"] = _stock_recruit(found.recruitment)
     return drawn
 
 
-def _catch_curve(curve: CatchCurve) -> Curve:
+def _catch_curve(curve: CatchCurve, smoothed_ages: bool) -> Curve:
+    precision = f"Its standard error is {curve.se:.2g}."
+    if smoothed_ages:
+        precision = "Ages that overlap in length were fitted as one group, which puts their points in line."
     shown = slice(None, curve.used.stop + 3)
     peak = np.nanmax(curve.log_catch)
     return Curve(
         title="Catch curve",
-        caption=f"The line's slope gives a total mortality of {curve.z:.2f} a year (standard error {curve.se:.2g}).",
+        caption=f"The line's slope gives a total mortality of {curve.z:.2f} a year. {precision}",
         x_label="Age (years)",
         y_label="ln catch, relative to its peak",
         x=curve.ages[shown],

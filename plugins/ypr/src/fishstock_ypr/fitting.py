@@ -65,7 +65,7 @@ def _result(basis: Basis, stock: Stock, options: Options, mortality: Mortality, 
     estimates = {name: uncertainty.estimate(value, draws[name]) for name, value in values.items() if value is not None}
     parameters = {name: estimates[name] for name in _PARAMETERS if name in estimates}
     if curve := basis.catch_curve:
-        parameters["z"] = Estimate(curve.z, *curve.interval)
+        parameters["z"] = Estimate(curve.z) if basis.smoothed_ages else Estimate(curve.z, *curve.interval)
     below_target = float(np.mean(draws["spr"] < options.target_spr))
     return Result(
         line=basis.line,

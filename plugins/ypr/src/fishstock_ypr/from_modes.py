@@ -17,6 +17,9 @@ from fishstock_ypr.tuning import recent_catch_curve, require_fishing, steady_f, 
 _STEP = 1 / PER_YEAR
 _RECENT = CURRENT_YEARS * PER_YEAR
 
+#: Years pooled where cohorts cannot be followed. Pooling is then all that evens out strong and weak year classes.
+_POOLED_YEARS = 5
+
 
 def from_modes(stock: Stock, sample: LengthFrequency, m: float) -> Basis:
     life = stock.life_history
@@ -37,6 +40,7 @@ def from_modes(stock: Stock, sample: LengthFrequency, m: float) -> Basis:
         notes=[route, *basis.notes, "The intervals take the growth curve as known."],
         warnings=[*split.warnings, *basis.warnings],
         length_fits=split.fits,
+        smoothed_ages=True,
     )
 
 
@@ -73,7 +77,9 @@ def _steady(life: LifeHistory, split: AgeSplit, m: float) -> Basis:
         if split.raised
         else "The samples have no catches to be raised to"
     )
-    warnings = [f"{reason}, so the last three years were pooled and read as one cohort. That assumes a steady state."]
+    warnings = [
+        f"{reason}, so up to {_POOLED_YEARS} recent years were pooled and read as one cohort, as in a steady state."
+    ]
     if seasons < PER_YEAR:
         warnings.append(f"Only {seasons} of the four quarters of the year were sampled. The rest were interpolated.")
     basis = Basis.from_growth(
@@ -83,8 +89,8 @@ def _steady(life: LifeHistory, split: AgeSplit, m: float) -> Basis:
 
 
 def _mean_catch(split: AgeSplit) -> tuple[FloatArray, int]:
-    """Return the mean catch at each age in the last three years, and the number of seasons that were sampled."""
-    recent = split.starts > split.starts[-1] - CURRENT_YEARS + _STEP / 2
+    """Return the mean catch at each age in the pooled years, and the number of seasons that were sampled."""
+    recent = split.starts > split.starts[-1] - _POOLED_YEARS + _STEP / 2
     catch = split.catch[recent]
     samples = (catch > 0).sum(axis=0)
     mean = catch.sum(axis=0)[samples > 0] / samples[samples > 0]
