@@ -1,5 +1,13 @@
-"""Files in, model objects out."""
+"""Files in, model objects out.
 
-from fishstock.readers.plain import load
+`load` reads a stock file. `read_catch`, `read_indices` and `read_lengths` read one table, from a path or a DataFrame.
+A plugin adds a form of table with a `Layout`. Reading has three layers: `cells` turns bytes into cells, `tables` cells
+into a table, and `layouts` a table into a model object. `spelling` knows what one cell or heading means.
+"""
 
-__all__ = ["load"]
+from fishstock.readers.api import read_catch, read_indices, read_lengths
+from fishstock.readers.cmsy_project import Imported, import_cmsy
+from fishstock.readers.layouts.plugin import Layout, TableView
+from fishstock.readers.loading import load
+
+__all__ = ["Imported", "Layout", "TableView", "import_cmsy", "load", "read_catch", "read_indices", "read_lengths"]

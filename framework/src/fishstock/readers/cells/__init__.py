@@ -1,0 +1,1 @@
+"""Bytes to cells: text files, workbooks and DataFrames, each as a `Sheet` of rows."""

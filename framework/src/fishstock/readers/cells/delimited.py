@@ -1,0 +1,134 @@
+"""Text whose cells are parted by commas, semicolons, tabs or spaces."""
+
+import csv
+import re
+from collections.abc import Iterator, Sequence
+from functools import partial
+from itertools import chain, islice
+from pathlib import Path
+
+from fishstock.model import InputError
+from fishstock.readers.cells import spaced
+from fishstock.readers.cells.decoding import blocks
+from fishstock.readers.cells.sheet import Row, Sheet
+from fishstock.readers.spelling.cell import clean
+from fishstock.readers.spelling.data import is_datum
+
+_SEPARATORS = {"\t": "tabs", ";": "semicolons", ",": "commas", "|": "bars"}
+_NO_SEPARATOR = "\x1f"
+_LINES_JUDGED = 150
+_CHARACTERS_JUDGED = 400
+_DECLARED = re.compile(r'"?sep=([\t;,|])', re.IGNORECASE)
+_QUOTED_THOUSANDS = re.compile(r'"\s*-?\d{1,3},\d{3}\s*"')
+_ONE_NUMBER = re.compile(r"\s*\d+(,\d+)?\s*")
+_BINARY = re.compile("[\x00-\x08\x0e-\x19]")
+
+
+def text_sheet(path: Path, decimal: str | None) -> Sheet:
+    """Find how a text file is laid out, from its first lines."""
+    start = next(blocks(path), "")
+    if len(_BINARY.findall(start.rstrip("\x00")[:4096])) > 8:
+        raise InputError("is neither text nor a workbook. Save the table as CSV or xlsx.")
+    if re.match(r"\s*<(\?xml|!doctype|html|table)", start, re.IGNORECASE):
+        raise InputError("is a web page or XML, whatever its name says. Open it in Excel, and save it as CSV or xlsx.")
+    lines = list(islice((line for line in start.split("\n") if line.strip(" \t,;")), _LINES_JUDGED))
+    separator = _separator(lines, decimal)
+    if separator == " ":
+        return Sheet(rows=partial(_spaced_rows, path, spaced.splitter(lines)), form="text parted by spaces")
+    return Sheet(
+        rows=partial(_rows, path, separator),
+        form=f"text parted by {_SEPARATORS[separator]}" if separator in _SEPARATORS else "text in one column",
+        separator=separator,
+        quotes_commas=separator == "," or bool(_QUOTED_THOUSANDS.search(start)),
+    )
+
+
+def _separator(lines: Sequence[str], decimal: str | None) -> str:
+    """Return the separator that turns most cells into numbers and dates."""
+    if lines and (declared := _DECLARED.match(lines[0])):
+        return declared[1]
+    if _is_one_column(lines, decimal):
+        return _NO_SEPARATOR
+    starts = [line[:_CHARACTERS_JUDGED] for line in lines]
+    scores = {
+        mark: sum(_score(next(csv.reader([line], delimiter=mark, skipinitialspace=True))) for line in starts)
+        for mark in _SEPARATORS
+        if any(mark in line for line in starts)
+    }
+    best = max(scores, key=scores.__getitem__, default=_NO_SEPARATOR)
+    if best != "," and 2 * sum(best in line for line in starts) > len(starts):
+        return best
+    by_spaces = sum(_score(spaced.tokens(line)) for line in starts if " " in line)
+    return " " if by_spaces > scores.get(best, 0) else best
+
+
+def _score(cells: Sequence[str]) -> int:
+    return sum(is_datum(clean(cell)) for cell in cells) if len(cells) > 1 else 0
+
+
+def _is_one_column(lines: Sequence[str], decimal: str | None) -> bool:
+    """Whether lines such as 42,5 are single numbers with a decimal comma, and not pairs."""
+    numbers = [(position, found) for position, line in enumerate(lines) if (found := _ONE_NUMBER.fullmatch(line))]
+    if not numbers or len(numbers) < 0.8 * (len(lines) - numbers[0][0]):
+        return False
+    above = lines[numbers[0][0] - 1] if numbers[0][0] else None
+    if above is not None and "," in above:
+        return False
+    if all(re.match(r"\s*\d{4},", found[0]) for _, found in numbers if found[1]):  # A year, and its value.
+        return not any(found[1] for _, found in numbers)
+    return decimal == "," or not all(found[1] for _, found in numbers) or (above is not None and _short(numbers))
+
+
+def _short(numbers: Sequence[tuple[int, re.Match[str]]]) -> bool:
+    return all(len(found[1]) <= 3 for _, found in numbers)
+
+
+def _lines(path: Path, needles: Sequence[str]) -> Iterator[tuple[int, str]]:
+    """Yield numbered lines. Those with no needle are passed over unsplit, which is what makes filtering quick."""
+    first = 1
+    for block in blocks(path):
+        lines = block.split("\n")
+        if needles and '"' in block and any(line.count('"') % 2 for line in lines):
+            needles = ()  # A cell may run over several lines, so every line counts from here on.
+        if needles:
+            lowered = block.lower().split("\n")
+            hits = ([at for at, line in enumerate(lowered) if needle in line] for needle in needles)
+            yield from ((first + at, lines[at]) for at in sorted(set(chain.from_iterable(hits))))
+        else:
+            yield from enumerate(lines, start=first)
+        first += len(lines)
+
+
+def _rows(path: Path, separator: str, needles: Sequence[str]) -> Iterator[Row]:
+    taken: list[int] = []
+
+    def feed() -> Iterator[str]:
+        for number, line in _lines(path, needles):
+            taken.append(number)
+            yield line + "\n"
+
+    try:
+        for cells in csv.reader(feed(), delimiter=separator, skipinitialspace=True):
+            if len(taken) > 1 and _swallowed_rows(cells, separator):
+                raise csv.Error
+            yield taken[0], cells
+            taken.clear()
+    except csv.Error:
+        raise InputError(
+            f'row {taken[0]} opens a quotation mark (") and does not close it. Remove or close it.'
+        ) from None
+
+
+def _swallowed_rows(cells: Sequence[str], separator: str) -> bool:
+    """Whether a cell of several lines holds what look like rows of data."""
+    inner = (line.split(separator) for cell in cells for line in cell.split("\n")[1:])
+    enough = 1 if separator == _NO_SEPARATOR else 2
+    return any(sum(is_datum(clean(part.strip('"'))) for part in parts) >= enough for parts in inner)
+
+
+def _spaced_rows(path: Path, split: spaced.Splitter, needles: Sequence[str]) -> Iterator[Row]:
+    for number, line in _lines(path, needles):
+        try:
+            yield number, split(line)
+        except InputError as error:
+            raise InputError(f"row {number} {error}") from None

@@ -1,0 +1,107 @@
+"""Text whose cells are parted by spaces, as R prints it or as it is pasted from a paper.
+
+A space may also lie inside a heading or between thousands, and an empty cell leaves no mark. So each way to split the
+lines is tried, and the one that fits the header is kept.
+"""
+
+import re
+from collections import Counter
+from collections.abc import Callable, Sequence
+from functools import partial
+
+from fishstock.model import InputError
+from fishstock.readers.spelling.cell import is_missing
+from fishstock.readers.spelling.data import is_datum
+from fishstock.readers.spelling.periods import is_period
+from fishstock.readers.spelling.words import role
+
+Splitter = Callable[[str], list[str]]
+_Span = tuple[int, int]
+
+_QUOTED = r'"[^"]*"'
+_TAIL = r"(?: \([^()]{0,40}\)| (?:in |en )?(?:t|mt|kg|tons|tonnes|cm|mm)(?![^ \t]))?"
+_HEADING = rf"(?i:(?:total|nominal|annual|fishing|fork|mid) (?=catch|landings|year|season|length))?[^ \t]+{_TAIL}"
+_AT_ANY_SPACE = re.compile(rf"{_QUOTED}|{_HEADING}")
+_AT_WIDE_SPACES = re.compile(rf"{_QUOTED}|[^ \t]+(?: [^ \t]+)*")
+_KEEPING_THOUSANDS = re.compile(rf"{_QUOTED}|[1-9]\d{{0,2}}(?: \d{{3}}){{1,5}}(?:[.,]\d+)?(?![^ \t])|{_HEADING}")
+
+
+def tokens(line: str, pattern: re.Pattern[str] = _AT_ANY_SPACE) -> list[str]:
+    return [token.strip('"') for token in pattern.findall(line)]
+
+
+def splitter(lines: Sequence[str]) -> Splitter:
+    """Return the way to split lines that fits these first ones best."""
+    first = next((at for at, line in enumerate(lines) if _is_data(tokens(line)) and not _is_header(tokens(line))), 0)
+    above = [line for line in lines[:first] if line.strip(" -=_")]
+    header = next((line for line in reversed(above) if _is_header(tokens(line))), above[-1] if above else "")
+    body = [line for line in lines[first:] if _is_data(tokens(line))]
+    ways = (_AT_WIDE_SPACES, _AT_ANY_SPACE, _KEEPING_THOUSANDS)
+    pattern = max(ways, key=lambda way: _fit(way, header, body))
+    width = _usual_width(pattern, body)
+    if not header and pattern is _AT_ANY_SPACE and 1 < _usual_width(_KEEPING_THOUSANDS, body) < width == 3:
+        _refuse_if_all_could_be_thousands(body)
+    headings = tokens(header, pattern)
+    full = [line for line in [header, *body] if len(tokens(line, pattern)) == max(width, len(headings))]
+    blocks = sum(role(heading) == "year" for heading in headings) > 1
+    return partial(_split, pattern, frozenset(above), width, _columns(pattern, full), blocks)
+
+
+def _is_data(cells: Sequence[str]) -> bool:
+    data = sum(map(is_datum, cells))
+    return data > 0 and 2 * (data + sum(map(is_missing, cells))) > len(cells) - (data > 1)
+
+
+def _is_header(cells: Sequence[str]) -> bool:
+    return any(role(cell) in ("year", "date", "season", "length", "age") for cell in cells[:3])
+
+
+def _usual_width(pattern: re.Pattern[str], body: Sequence[str]) -> int:
+    widths = Counter(len(tokens(line, pattern)) for line in body)
+    return max(widths, key=lambda width: (widths[width], width), default=0)
+
+
+def _fit(pattern: re.Pattern[str], header: str, body: Sequence[str]) -> tuple[bool, bool, int]:
+    """Rank a way to split: it leaves no broken number, it fits the header, and its rows are of one width."""
+    rows = [tokens(line, pattern) for line in body]
+    broken = any(
+        re.fullmatch(r"0\d\d([.,]\d+)?", cell) or (re.search(r"[\d.] [\d.N-]|A \d", cell) and not is_datum(cell))
+        for row in rows
+        for cell in row
+    )
+    width, headings = _usual_width(pattern, body), len(tokens(header, pattern))
+    fits = width > 1 and headings == max(map(len, rows), default=0)
+    return not broken, fits, sum(len(row) == width > 1 for row in rows)
+
+
+def _refuse_if_all_could_be_thousands(body: Sequence[str]) -> None:
+    rows = [tokens(line, _KEEPING_THOUSANDS) for line in body]
+    if all(len(row) == 2 and is_period(row[0]) for row in rows):
+        raise InputError(f"'{body[0].strip()}' may hold one value or two. Add a header row, or save the table as CSV.")
+
+
+def _columns(pattern: re.Pattern[str], full: Sequence[str]) -> list[_Span]:
+    """Return where each column lies on the line, if the columns are lined up."""
+    found = [[token.span() for token in pattern.finditer(line)] for line in full]
+    spans = [(min(a for a, _ in column), max(b for _, b in column)) for column in zip(*found, strict=True)]
+    lined_up = all(left[1] < right[0] for left, right in zip(spans, spans[1:], strict=False))
+    return spans if lined_up and any("  " in line for line in full) else []
+
+
+def _split(
+    pattern: re.Pattern[str], above: frozenset[str], width: int, columns: Sequence[_Span], blocks: bool, line: str
+) -> list[str]:
+    cells = tokens(line, pattern)
+    if line in above or len(cells) >= max(width, len(columns)) or not _is_data(cells):
+        return cells
+    placed = [""] * len(columns)
+    for cell, token in zip(cells, pattern.finditer(line), strict=True):
+        under = [at for at, (start, end) in enumerate(columns) if token.start() < end and start < token.end()]
+        if len(under) != 1 or placed[under[0]]:
+            break
+        placed[under[0]] = cell
+    else:
+        return placed
+    if blocks or width <= 2 or not is_datum(cells[0]) or all(map(is_period, cells)):
+        return cells
+    raise InputError(f"has {len(cells)} cells where others have {width}. Write NA in each empty cell.")

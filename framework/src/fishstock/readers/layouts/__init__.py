@@ -1,0 +1,1 @@
+"""A table to a model object: one small reader for each layout."""

@@ -1,0 +1,155 @@
+"""A stock file to a `Stock`, with all its faults at once."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from functools import partial
+from pathlib import Path
+from typing import Any, TypeVar, get_args
+
+import attrs
+
+from fishstock.files import StrPath
+from fishstock.model import AbundanceIndex, InputError, LengthFrequency, Stock
+from fishstock.model.convert import structure
+from fishstock.model.errors import Faults
+from fishstock.model.stock_file import FORMAT, StockFile, TableKeys
+from fishstock.readers.cells.opening import check_file
+from fishstock.readers.cells.sheet import MAX_BYTES
+from fishstock.readers.parts import Parts
+from fishstock.readers.spelling.cell import as_text
+from fishstock.readers.toml_text import read_toml
+from fishstock.registry import registry
+
+_Named = TypeVar("_Named", AbundanceIndex, LengthFrequency)
+
+_SINGLE_TABLES = ("catch", "at_age", "catch_at_age", "recruitment")
+_REPEATED_TABLES = ("index", "lengths")
+_REPEATED = (*_REPEATED_TABLES, "evidence", "scenario")
+_AS_THEY_ARE = ("species", "notes", "life_history", "priors", "methods", "evidence", "verdict")
+_MOST_TABLES = 400
+
+
+def load(path: StrPath) -> Stock:
+    """Read a stock file and its tables.
+
+    `Stock.sources` tells how each table was read, with any warnings, which `assess` passes on. Raises `InputError`,
+    whose `faults` list everything that is wrong.
+    """
+    file = Path(path)
+    try:
+        return stock_from(read_toml(file), file)
+    except InputError as error:
+        raise InputError(*(f"{path}: {fault}" for fault in error.faults)) from None
+
+
+def stock_from(data: Mapping[str, Any], file: Path) -> Stock:
+    """Build the stock that `data` describes, as if it had been read from `file`."""
+    _check_format(data.get("format", FORMAT))
+    faults = Faults()
+    given = _valid_sections(data, faults)
+    catch = given.get("catch")
+    parts = Parts(partial(locate, file.parent), catch.years if catch else None)
+    tables: dict[str, list[tuple[Any, Any]]] = {key: [] for key in (*_SINGLE_TABLES, *_REPEATED_TABLES)}
+    for key, place, entry in _table_entries(data):
+        if (keys := _keys_of(key, entry)) is None:
+            _check_file_exists(entry, place, file.parent, faults)
+            continue
+        with faults.at(place):
+            tables[key].append((keys, getattr(parts, key)(place, keys)))
+    fields = {key: given[key] for key in _AS_THEY_ARE if key in given}
+    name, scenarios = given.get("name") or _default_name(file), given.get("scenario", ())
+    with faults.at():
+        stock = Stock(
+            name=name,
+            indices=_distinct([(keys, index) for keys, found in tables["index"] for index in found]),
+            lengths=_distinct([(keys, sample) for keys, sample in tables["lengths"] if sample is not None]),
+            scenarios=scenarios,
+            sources=parts.sources,
+            **{key: found for key in _SINGLE_TABLES for _, found in tables[key]},
+            **fields,
+        )
+        fields["scenarios"] = scenarios
+    with faults.at():
+        registry().check_options(Stock(name=name, **fields))
+    faults.raise_any()
+    return stock
+
+
+def locate(folder: Path, name: str) -> Path:
+    """Return the path that a stock file names, which may be written with backslashes."""
+    if "\x00" in name:
+        raise InputError(f"{name!r} is no file name. Correct it.")
+    return folder / name.strip().replace("\\", "/")
+
+
+def _check_format(number: object) -> None:
+    if type(number) is int and number > FORMAT:
+        raise InputError(f"format: is {number}, and this fishstock reads format {FORMAT}. Upgrade fishstock.")
+
+
+def _default_name(file: Path) -> str:
+    """Return the file's name, or its folder's where it is just stock.toml."""
+    name = file.absolute().parent.name if file.stem.lower() == "stock" else file.stem
+    return name.strip() or "stock"
+
+
+def _valid_sections(data: Mapping[str, Any], faults: Faults) -> dict[str, Any]:
+    """Check each section alone, so that a fault in one hides none in the tables of another."""
+    given = {}
+    for key, value in data.items():
+        if key in _REPEATED and isinstance(value, Mapping):
+            faults.add(key, f"there may be several, so it takes double brackets. Write [[{key}]].")
+        elif key in _SINGLE_TABLES and isinstance(value, list):
+            faults.add(key, f"there is only one, so it takes single brackets. Write [{key}].")
+        elif key in _REPEATED_TABLES and isinstance(value, list) and len(value) > _MOST_TABLES:
+            raise InputError(f"{key}: there are {len(value):,} of these, and the limit is {_MOST_TABLES}. Keep fewer.")
+        else:
+            with faults.at():
+                given[key] = getattr(structure({key: value}, StockFile), key)
+    return given
+
+
+def _table_entries(data: Mapping[str, Any]) -> Iterator[tuple[str, str, Any]]:
+    for key in ("catch", *_REPEATED_TABLES, *_SINGLE_TABLES[1:]):
+        if isinstance(value := data.get(key), list):
+            yield from ((key, f"{key}[{number}]", entry) for number, entry in enumerate(value, start=1))
+        elif value is not None:
+            yield key, key, value
+
+
+def _keys_of(key: str, entry: Any) -> TableKeys | None:
+    kind = get_args(attrs.fields_dict(StockFile)[key].type)[0]
+    try:
+        return structure(entry, kind)  # type: ignore[no-any-return]
+    except InputError:
+        return None
+
+
+def _check_file_exists(entry: Any, place: str, folder: Path, faults: Faults) -> None:
+    if isinstance(entry, Mapping) and isinstance(name := entry.get("file"), str) and name.strip():
+        try:
+            check_file(locate(folder, name), MAX_BYTES)
+        except InputError as error:
+            faults.add(place, f"{name}: {error}")
+
+
+def _distinct(found: Sequence[tuple[Any, _Named]]) -> list[_Named]:
+    """Tell apart the indices or samples that got the same name by default: by `where`, sheet or file, or by number."""
+    names = [item.name for _, item in found]
+    for detail in (_where_values, lambda keys: keys.sheet or "", lambda keys: Path(keys.file.replace("\\", "/")).stem):
+        for name in {name for name in names if names.count(name) > 1}:
+            same = [at for at, other in enumerate(names) if other == name and found[at][0].name is None]
+            if len({detail(found[at][0]) for at in same}) > 1:
+                for at in same:
+                    names[at] = f"{name} {detail(found[at][0])}".strip()
+    for at, (keys, _) in enumerate(found):
+        if keys.name is None and names[at] in names[:at]:
+            names[at] = f"{names[at]} ({at + 1})"
+    return [
+        item if item.name == name else attrs.evolve(item, name=name)
+        for (_, item), name in zip(found, names, strict=True)
+    ]
+
+
+def _where_values(keys: TableKeys) -> str:
+    lists = ([value] if isinstance(value, str | float) else value for value in keys.where.values())
+    return " ".join(as_text(value) for values in lists for value in values)

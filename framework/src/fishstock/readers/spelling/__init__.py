@@ -1,0 +1,1 @@
+"""What one cell or heading means, in the spellings that people use."""

@@ -1,0 +1,177 @@
+"""The usual headings in English, French, Spanish and Portuguese, and what each says about its column."""
+
+import re
+import unicodedata
+from functools import lru_cache
+from typing import Literal
+
+from fishstock.readers.spelling.cell import Cell
+
+Role = Literal[
+    "year", "date", "season", "month", "quarter", "day",  # When.
+    "species", "measure", "remark", "label",  # What tells rows apart.
+    "catch", "amount", "total", "effort", "index", "error",  # Series by year.
+    "length", "low", "high", "count", "age",  # Samples.
+    "other", "unknown",
+]  # fmt: skip
+
+#: The roles of columns that say when, and of those that name things even where they hold numbers.
+TIMES: frozenset[Role] = frozenset({"year", "date", "season", "month", "quarter", "day"})
+NAMES: frozenset[Role] = frozenset({"species", "measure", "remark", "label"})
+
+
+def _set(text: str) -> frozenset[str]:
+    return frozenset(text.split())
+
+
+_FILLER = _set("of in the de du des d la le l en do da dos das del em")
+_UNITS = _set("t mt tm kt kg kgs g lb lbs ton tons tonne tonnes tonelada toneladas metric thousand thousands cm mm x")
+_WHOLE: dict[Role, tuple[frozenset[str], frozenset[str]]] = {
+    # A heading has the role if it has a word of the first set, and no word outside the two.
+    "year": (
+        _set("year years yr yrs yy yyyy yearc annee annees an ano anos anio anno jahr"),
+        _set("fishing calendar catch landing sampling sample peche pesca financial fiscal ending"),
+    ),
+    "date": (_set("date dates datetime fecha data datum"), _set("sample sampling landing catch capture muestreo time")),
+    "season": (
+        _set("season saison campagne temporada campana safra epoca period periode periodo time"),
+        _set("fishing peche pesca"),
+    ),
+    "month": (_set("month months mon mois mes"), _set("start end first last")),
+    "quarter": (_set("quarter qtr qrt trimestre"), _set("")),
+    "day": (_set("day jour dia"), _set("")),
+    "remark": (
+        _set("note notes nota notas comment comments commentaire commentaires comentario comentarios remark remarks")
+        | _set("remarque remarques observaciones observacoes"),
+        _set(""),
+    ),
+    "age": (_set("age ages edad edades idade idades"), _set("class group years year yr classe clase grupo")),
+    "low": (_set("low lower from desde min"), _set("class length size limit bound bin edge l")),
+    "high": (_set("high upper to hasta max"), _set("class length size limit bound bin edge l")),
+    "length": (
+        _set("length lengths len lngt size sizes fl tl sl lf lt ljfl cl ml lmids midlength midlengths mid mids")
+        | _set("midpoint class bin bins longueur longueurs taille tailles talla tallas longitud comprimento tamanho"),
+        _set("fork total totale standard carapace mantle fish point group classes classe clase interval fourche")
+        | _set("furcal horquilla padrao media marca a"),
+    ),
+    "count": (
+        _set("n no nb num nr number numbers count counts freq frequency frequence effectif effectifs nombre numero")
+        | _set("frecuencia frequencia individuals individus individuos ejemplares"),
+        _set("fish measured sampled raised caught poissons peces peixes at length"),
+    ),
+}
+_SPECIES = _set("species specie sp spp stock stocks stockid taxon taxa espece especes especie especies asfis")
+_SPECIES_NAMES = _set("scientificname commonname englishname nomscientifique nombrecientifico nomecientifico sciname")
+_MEASURE = _set("unit units unite unidad unidade measure meas measurement mesure medida")
+_CATCH = _set(
+    "catch catches ct landing landings landed yield removals harvest production capture captures prise prises "
+    "debarquement debarquements captura capturas desembarque desembarques desembarco desembarcos descargas"
+)
+_ANY: dict[Role, frozenset[str]] = {
+    # A heading has the first of these roles for which it has any word.
+    "error": _set("se sd cv stderr std error errors sigma logse var variance"),
+    "other": _set(
+        "percent pct share proportion ratio price prix precio preco usd eur revenue tac quota advice cumulative cum "
+        "mean average avg moyenne promedio lower upper lci uci lcl ucl lwr upr ci score uncertainty temperature sst "
+        "recruits recruitment msy bmsy fmsy change"
+    ),
+    "index": _set(
+        "cpue lpue cpua pue index indices indice abundance abondance abundancia bt biomass biomasse biomasa biomassa "
+        "survey ssb tb rate per par por"
+    ),
+    "effort": _set(
+        "effort esfuerzo esforco days jours dias hours hooks trips sets boats vessels fishers barcos bateaux navires"
+    ),
+}
+_CODES = _set("code codigo id key type name nom group category status source flag")
+_LABELS = _set(
+    "area subarea zone zona region division subdivision grid ground square lat lon latitude longitude fleet flota "
+    "flotte frota gear engin arte country pays pais port puerto sex sexe sexo sector fishery week station haul trip "
+    "vessel boat sample stratum layer"
+)
+_TOTAL = _set("total totals totale totaux totales totais tot subtotal subtotals sum somme suma soma")
+_ALL = _set("all tous toutes todos todas ensemble combined overall both")
+_MEAN = _set("mean average avg median moyenne media promedio")
+_SUMMARY = _TOTAL | _ALL | _MEAN | _set("min max sd n count")
+_ABOUT_A_STOCK = _CATCH | _TOTAL | _UNITS | _ANY["index"] | _set("status size spawning")
+_AMOUNT = _set("value valeur valor quantity quantite cantidad quantidade qty weight wt poids peso amount tonnage")
+_BRACKETS = re.compile(r"[(\[][^()\[\]]*[)\]]")
+
+
+@lru_cache(maxsize=4096)
+def words(heading: str) -> tuple[str, ...]:
+    """Return the words of a heading, in lower case and without accents. "FirstClassLow" has three."""
+    text = "".join(c for c in unicodedata.normalize("NFKD", heading[:200]) if not unicodedata.combining(c))
+    text = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", text).replace("%", " percent ").replace("$", " usd ")
+    return tuple(re.findall(r"[^\W\d_]+|\d+", text.casefold()))
+
+
+def core(heading: str) -> tuple[str, ...]:
+    """Return the words that name a column, leaving out its unit, brackets, numbers and small words."""
+    found = words(_BRACKETS.sub(" ", heading[:200]))
+    return tuple(word for word in found if word not in _UNITS and word not in _FILLER and not word.isdigit())
+
+
+def squeezed(heading: str) -> str:
+    """Return a heading with only its letters and digits, so that SIZE_INTERVAL and SizeInterval are one."""
+    return "".join(words(heading))
+
+
+@lru_cache(maxsize=4096)
+def role(heading: str) -> Role:
+    """Return what a heading says that its column holds."""
+    named, every = set(core(heading)), set(words(heading))
+    for whole, (needed, allowed) in _WHOLE.items():
+        if named & needed and named <= needed | allowed:
+            return whole
+    if not named and every & {"l", "cm", "mm"} and not any(word.isdigit() for word in every):
+        return "length"
+    if every & _MEASURE and not every & _ANY["index"] and not (named & _CATCH and not named & _MEASURE):
+        return "measure"
+    if named in ({"length", "type"}, {"length", "code"}, {"size", "type"}):
+        return "measure"
+    if squeezed(heading) in _SPECIES_NAMES or (named & _SPECIES and not every & _ABOUT_A_STOCK):
+        return "species"
+    if named & _CODES and not every & _UNITS and not (named & _CATCH and len(named) > 2 and "code" not in named):
+        return "label"
+    for partial, any_of in _ANY.items():
+        if (every - _MEAN if every & _ANY["index"] else every) & any_of:
+            return partial
+    return _role_of_an_amount(heading, named, every)
+
+
+def _role_of_an_amount(heading: str, named: set[str], every: set[str]) -> Role:
+    if named & _CATCH and named & {"value", "valeur", "valor"}:
+        return "other"
+    if named & _TOTAL or (named & _ALL and named <= _ALL | _CATCH | {"gears", "fleets", "areas", "countries"}):
+        return "total"
+    if named & _CATCH or (not named and every & {"t", "mt", "kg", "tons", "tonnes", "toneladas"}):
+        return "catch"
+    if named and named <= _AMOUNT | {"live", "obs"}:
+        return "amount"
+    numbered = any(word.isdigit() or len(word) == 1 for word in words(heading))  # "Fleet 1" holds that fleet's values.
+    if named and named <= _LABELS | {"fao", "ices", "major", "fishing", "no", "number"} and not numbered:
+        return "label"
+    return "unknown"
+
+
+def is_bare_catch(heading: str) -> bool:
+    """Whether a heading says "catch" and names no fleet or gear."""
+    return role(heading) == "catch" and set(core(heading)) <= _CATCH | {"nominal", "annual", "weight", "annuels"}
+
+
+def says_total(cell: Cell) -> bool:
+    return isinstance(cell, str) and not _TOTAL.isdisjoint(words(cell))
+
+
+def says_all(cell: Cell) -> bool:
+    return isinstance(cell, str) and not _ALL.isdisjoint(words(cell)[:1])
+
+
+def says_mean(cell: Cell) -> bool:
+    return isinstance(cell, str) and not _MEAN.isdisjoint(words(cell)[:1])
+
+
+def says_summary(cell: Cell) -> bool:
+    """Whether a cell labels a total, a mean or the like."""
+    return isinstance(cell, str) and (says_total(cell) or not _SUMMARY.isdisjoint(words(cell)[:1]))

@@ -1,0 +1,115 @@
+"""Read a column's numbers, judging its decimal and thousands marks by the whole column."""
+
+import numpy as np
+
+from fishstock.model import FloatArray
+from fishstock.readers.spelling.cell import as_text, shown
+from fishstock.readers.spelling.words import NAMES, TIMES
+from fishstock.readers.tables.table import Column, Mask, Table
+
+_MARKS = ".,"  # In the order of `Column.readings`.
+_NAME = {".": "point", ",": "comma"}
+
+
+def numbers(table: Table, column: Column) -> FloatArray:
+    """Return a column's numbers, with NaN where one is missing. Raises `InputError` for anything else."""
+    table.refuse(
+        ~column.numeric & ~column.missing,
+        column,
+        lambda row: f"{shown(column[row])} is not a number. Correct it, or write NA if there is no value.",
+    )
+    mark = table.decimal or _own_mark(table, column)
+    values = column.readings[column.codes, _MARKS.index(mark)]
+    table.refuse(
+        np.isnan(values) & column.numeric,
+        column,
+        lambda row: f'{shown(column[row])} is no number with `decimal = "{mark}"`. Correct the cell, or `decimal`.',
+    )
+    return values
+
+
+def not_negative(table: Table, column: Column, what: str) -> FloatArray:
+    values = numbers(table, column)
+    table.refuse(values < 0, column, lambda row: f"{what} is {shown(column[row])}, below 0. Correct it.")
+    return values
+
+
+def _proof(column: Column) -> dict[str, int]:
+    """Return, for each mark that some cell proves to be the decimal one, the first row with such a cell."""
+    valid = ~np.isnan(column.readings)
+    only = {mark: (valid[:, at] & ~valid[:, 1 - at])[column.codes] for at, mark in enumerate(_MARKS)}
+    return {mark: int(rows.argmax()) for mark, rows in only.items() if rows.any()}
+
+
+def _unsettled(column: Column) -> Mask:
+    """Return which rows look like 1,234 or 1.234."""
+    return np.asarray(np.abs(column.readings[:, 0] - column.readings[:, 1]) > 0)[column.codes]
+
+
+def _own_mark(table: Table, column: Column) -> str:
+    proof = _proof(column)
+    if len(proof) == 2:
+        point, comma = proof["."], proof[","]
+        raise table.fault(
+            f"{shown(column[point])} in row {table.rows[point]} has a decimal point, but {shown(column[comma])} in row "
+            f"{table.rows[comma]} has a decimal comma. Write them alike, as one `decimal` mark holds for a table.",
+            column=column,
+        )
+    if proof or not _unsettled(column).any():
+        return next(iter(proof), ".")
+    if table.reading.decimal is None:
+        table.reading.decimal = _judged_mark(table, column)
+    return table.reading.decimal
+
+
+def _judged_mark(table: Table, column: Column) -> str:
+    """Choose the mark for a column that proves none: by the other columns, by its plain numbers, or by custom."""
+    row = int(_unsettled(column).argmax())
+    text = as_text(column[row])
+    seen = "." if "." in text else ","
+    others = [other for other in table.columns if other.role not in NAMES | TIMES and other.holds_numbers]
+    proved = {mark for other in others for mark in _proof(other)}
+    custom = _customary_mark(table, seen)
+    evidence = None
+    if len(proved) == 1:
+        evidence = proved.pop()
+    elif (seen, table.separator) != (".", ",") and any(_runs_into_thousands(other, seen) for other in others):
+        evidence = _MARKS.replace(seen, "")
+    mark = evidence or custom
+    if mark is None:
+        raise table.fault(
+            f"{shown(text)} may be {text.replace(',', '')} or {text.replace(',', '.')}, and no other value tells which. "
+            'Set `decimal = "."` if the comma marks thousands, or `decimal = ","` if it is a decimal comma.',
+            row,
+            column,
+        )
+    if evidence != custom:
+        value = column.readings[column.codes[row], _MARKS.index(mark)]
+        meaning = f"a decimal {_NAME[seen]}" if mark == seen else "a mark between thousands"
+        table.warn(
+            f"{shown(text)} was read as {value:g}, taking the {_NAME[seen]} for {meaning}. "
+            f'Set `decimal = "{mark}"` to confirm that, or `decimal = "{_MARKS.replace(mark, "")}"` if it is wrong.',
+            row,
+            column,
+        )
+    return mark
+
+
+def _customary_mark(table: Table, seen: str) -> str | None:
+    if seen == ".":
+        return "."
+    if table.separator == ";":
+        return ","
+    return "." if table.quotes_commas else None
+
+
+def _runs_into_thousands(column: Column, seen: str) -> bool:
+    """Whether the plain numbers lie near the marked ones only if the mark is for thousands, as in 870, 990, 1.120."""
+    as_decimals = column.readings[column.codes, _MARKS.index(seen)]
+    used = as_decimals > 0
+    sizes, marked = np.log10(as_decimals[used]), _unsettled(column)[used]
+    if marked.all() or not marked.any():
+        return False
+    joins = np.flatnonzero(marked[1:] != marked[:-1])
+    plain_over_marked = np.where(marked[joins], 1, -1) * (sizes[joins + 1] - sizes[joins])
+    return bool(plain_over_marked.mean() > 1.5 or sizes[~marked].max() > max(2, sizes[marked].max() + 1))

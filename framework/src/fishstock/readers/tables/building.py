@@ -1,0 +1,160 @@
+"""Turn a sheet into a table, filtering its rows as they are read."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import count, islice, zip_longest
+
+import attrs
+import numpy as np
+from numpy.typing import NDArray
+
+from fishstock.model import InputError
+from fishstock.model.checks import MAX_YEARS
+from fishstock.model.stock_file import TableKeys
+from fishstock.readers.cells.sheet import MAX_CELLS, MAX_COLUMNS, Row, Sheet
+from fishstock.readers.spelling.cell import Cell, as_text, clean, shown, spans
+from fishstock.readers.spelling.data import is_datum
+from fishstock.readers.spelling.words import role
+from fishstock.readers.tables import where
+from fishstock.readers.tables.header import Header, find_header
+from fishstock.readers.tables.table import Column, Table, position_of
+
+_HEAD_ROWS = 200
+_BATCH_CELLS = 50_000
+_MAX_DISTINCT_CELLS = 3_000_000
+_MAX_DATES = 366 * MAX_YEARS
+
+
+class NoTableError(InputError):
+    """A sheet holds no data, or none that `where` asks for."""
+
+
+def build_table(sheet: Sheet, file: str, keys: TableKeys) -> Table:
+    """Return the rows below a sheet's header that `where` keeps. The `InputError` does not name the file."""
+    head = list(islice(_not_blank(sheet.rows(())), _HEAD_ROWS))
+    header = _header(sheet, head, keys)
+    first = head[header.body][0]
+    try:
+        wanted = {position_of(name, header.headings, "where"): _listed(value) for name, value in keys.where.items()}
+    except InputError as error:
+        raise NoTableError(*error.faults) from None
+    body = (row for row in sheet.rows(where.needles(wanted)) if row[0] >= first)
+    numbers, columns = _columns(where.matching(body, wanted), header.headings)
+    if not numbers.size:
+        raise NoTableError(
+            where.why_no_rows((row for row in sheet.rows(()) if row[0] >= first), wanted, header.headings)
+        )
+    table = Table(
+        file=file,
+        columns=[column for column in columns if column.heading or column.values()],
+        rows=numbers,
+        width=len(header.headings) if header.headings and sheet.name is None else MAX_COLUMNS,
+        sheet=sheet.name,
+        separator=sheet.separator,
+        quotes_commas=sheet.quotes_commas,
+        decimal=keys.decimal,
+        where={header.headings[position]: values for position, values in wanted.items()},
+    )
+    filled = np.zeros(len(table), dtype=np.bool_)
+    for column in table.columns:
+        filled |= column.test(lambda cell: cell != "")
+    table = where.with_exact_case(table.take(filled), wanted)
+    _describe(table, sheet, head, header)
+    return _without_row_numbers(table)
+
+
+def _listed(value: Cell | Sequence[Cell]) -> Sequence[Cell]:
+    return [value] if isinstance(value, str | float | int) else value
+
+
+def _not_blank(rows: Iterable[Row]) -> Iterator[Row]:
+    for number, cells in rows:
+        _check_width(len(cells))
+        cleaned = [clean(cell) for cell in cells]
+        if any(cell != "" for cell in cleaned):
+            yield number, cleaned
+
+
+def _check_width(width: int) -> None:
+    if width > MAX_COLUMNS:
+        raise InputError(f"has {width:,} columns, and the limit is {MAX_COLUMNS:,}. Keep only those that you need.")
+
+
+def _header(sheet: Sheet, head: Sequence[Row], keys: TableKeys) -> Header:
+    if sheet.headings is not None and head:
+        return Header([as_text(clean(heading)) for heading in sheet.headings], 0, 0)
+    column = getattr(keys, "column", None)
+    named = [name for name in (keys.year_column, column) if isinstance(name, str)]
+    if (header := find_header([cells for _, cells in head], named)) is None:
+        found = f"It begins with {shown(' '.join(map(as_text, head[0][1])))}" if head else "It is empty"
+        raise NoTableError(f"has no table of numbers. {found}. Check that this is the right file.")
+    return header
+
+
+def _columns(rows: Iterable[Row], headings: Sequence[str]) -> tuple[NDArray[np.int64], list[Column]]:
+    """Encode the rows in batches, so that only one batch is ever held as Python objects."""
+    source, total = iter(rows), 0
+    known: list[defaultdict[Cell, int]] = []
+    codes: list[list[NDArray[np.int32]]] = []
+    numbers = [np.empty(0, dtype=np.int64)]
+    while batch := list(islice(source, 1 + _BATCH_CELLS // max(len(known), len(headings), 50))):
+        width = max(len(headings), len(known), *(len(cells) for _, cells in batch))
+        _check_size(width, total + len(batch), known, headings)
+        while len(known) < width:
+            known.append(defaultdict(count(1).__next__, {"": 0}))
+            codes.append([np.zeros(total, dtype=np.int32)])
+        by_column = zip_longest(*(cells for _, cells in batch), fillvalue="")
+        for seen, parts, cells in zip_longest(known, codes, by_column, fillvalue=None):
+            assert seen is not None and parts is not None
+            parts.append(np.fromiter(map(seen.__getitem__, cells or [""] * len(batch)), np.int32, len(batch)))
+        numbers.append(np.array([number for number, _ in batch], dtype=np.int64))
+        total += len(batch)
+    everything = np.ones(total, dtype=np.bool_)
+    columns = [
+        Column(headings[at] if at < len(headings) else "", list(seen), np.concatenate(parts), at)
+        for at, (seen, parts) in enumerate(zip(known, codes, strict=True))
+    ]
+    return np.concatenate(numbers), [column.map(clean).take(everything) for column in columns]
+
+
+def _check_size(width: int, rows: int, known: Sequence[dict[Cell, int]], headings: Sequence[str]) -> None:
+    _check_width(width)
+    if max(width, 4) * rows > MAX_CELLS or sum(map(len, known)) > _MAX_DISTINCT_CELLS:
+        raise InputError(
+            f"has more than the limit of {MAX_CELLS:,} cells, or {_MAX_DISTINCT_CELLS:,} different ones. "
+            "Keep only the rows that you need, with `where`."
+        )
+    for heading, seen in zip(headings, known, strict=False):
+        if len(seen) > _MAX_DATES and role(heading) == "year":
+            raise InputError(f"has more than the limit of {MAX_YEARS:,} years. Check the column {shown(heading)}.")
+
+
+def _describe(table: Table, sheet: Sheet, head: Sequence[Row], header: Header) -> None:
+    if sheet.headings is None:
+        found = f"the header in row {head[header.top][0]}" if header.headings else "no header"
+        table.note(f"Read as {sheet.form}, with {found}.")
+    if titles := head[: header.top]:
+        rows = f"{'row' if len(titles) == 1 else 'rows'} {spans(number for number, _ in titles)}"
+        table.note(f"Skipped {rows}, above the table: {shown(' '.join(map(as_text, titles[0][1])))}.")
+        if sum(sum(map(is_datum, cells)) > 1 for _, cells in titles) > 1:
+            table.warn(f"{rows} hold numbers, but were skipped as titles. Keep one table to a file or sheet.")
+    if table.where:
+        asked = " and ".join(f"{name} is {' or '.join(map(shown, values))}" for name, values in table.where.items())
+        table.note(f"Kept the {len(table):,} rows where {asked}.")
+
+
+def _without_row_numbers(table: Table) -> Table:
+    """Drop the first column if it is the row names that R and pandas write, and the years or lengths are elsewhere."""
+    if len(table.columns) < 2 or not table.with_role("year", "date", "season", "length", "low", "age"):
+        return table
+    first = table.columns[0]
+    if first.heading.lower() not in ("", "x", "#", "row", "no", "no.", "n°", "s/n", "unnamed: 0", "...1", "index"):
+        return table
+    numbers = first.readings[first.codes[first.numeric], 0]
+    steps = np.diff(numbers)
+    counted = numbers.size > 1 and (steps == 1).all() and (numbers[0] <= 1 or bool(table.where))
+    subset = numbers.size > 1 and not first.heading and (steps > 0).all() and (numbers % 1 == 0).all()
+    if not (counted or subset):
+        return table
+    table.note("Left out the first column, which numbers the rows.")
+    return attrs.evolve(table, columns=table.columns[1:])
