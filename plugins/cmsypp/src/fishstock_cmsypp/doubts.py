@@ -4,7 +4,8 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 
-from fishstock import CatchSeries, Estimate, Series
+from fishstock import CatchSeries, Series
+from fishstock.model import FloatArray
 from fishstock_cmsypp.model import Schaefer
 
 SHORT_SERIES = 10
@@ -15,11 +16,9 @@ COLLAPSED = 0.02
 #: The prior of the process error puts its sd at 0.05, and 99.9% of it below this.
 LARGE_PROCESS_SD = 0.153
 
-_ADVICE = "The priors and the data are at odds: check both."
 
-
-def doubts(model: Schaefer, catch: CatchSeries, parameters: Mapping[str, Estimate], depletion: Series) -> list[str]:
-    return [*_of_data(model, catch), *_of_dynamics(parameters, depletion), *_of_priors(model, parameters, depletion)]
+def doubts(model: Schaefer, catch: CatchSeries, draws: Mapping[str, FloatArray], depletion: Series) -> list[str]:
+    return [*_of_data(model, catch), *_of_dynamics(draws, depletion), *_of_priors(model, draws)]
 
 
 def _of_data(model: Schaefer, catch: CatchSeries) -> Iterator[str]:
@@ -35,25 +34,32 @@ def _of_data(model: Schaefer, catch: CatchSeries) -> Iterator[str]:
         )
 
 
-def _of_dynamics(parameters: Mapping[str, Estimate], depletion: Series) -> Iterator[str]:
+def _of_dynamics(draws: Mapping[str, FloatArray], depletion: Series) -> Iterator[str]:
     if (collapsed := depletion.years[depletion.value < COLLAPSED]).size:
         yield (
             f"The stock falls below {COLLAPSED:.0%} of k in {collapsed[0]}. The model holds it at about 1% or more, "
             "so it may be more depleted than shown, and F/Fmsy is unreliable while it is that low."
         )
-    if (process_sd := parameters["process_sd"].value) > LARGE_PROCESS_SD:
+    if (process_sd := np.median(draws["process_sd"])) > LARGE_PROCESS_SD:
         yield (
             f"The process error has a standard deviation of {process_sd:.2f}, where about 0.05 is expected: catches "
             "and production do not explain how the stock changed. Check the data and the priors."
         )
 
 
-def _of_priors(model: Schaefer, parameters: Mapping[str, Estimate], depletion: Series) -> Iterator[str]:
+def _of_priors(model: Schaefer, draws: Mapping[str, FloatArray]) -> Iterator[str]:
+    outside = []
     for name, prior in model.priors.items():
-        estimate = parameters[name] if prior.year is None else depletion.at(prior.year)
-        if not prior.low <= estimate.value <= prior.high:
+        median = float(np.median(draws[name]))
+        if not prior.low <= median <= prior.high:
             subject = name if prior.year is None else f"depletion in {prior.year}"
-            yield (
-                f"The estimate of {subject}, {estimate.value:.3g}, lies outside its prior range of "
-                f"{prior.low:.3g} to {prior.high:.3g}. {_ADVICE}"
-            )
+            outside.append(f"{subject} is {_figure(median)}, against {_figure(prior.low)} to {_figure(prior.high)}")
+    if outside:
+        yield (
+            "The priors are at odds with the data or with each other, as a posterior median lies outside its prior "
+            f"range: {'; '.join(outside)}. Check the ranges and the data."
+        )
+
+
+def _figure(value: float) -> str:
+    return f"{value:,.0f}" if value >= 1000 else f"{value:.3g}"

@@ -53,6 +53,6 @@ def _fit(
         priors=model.priors,
         converged=posterior.converged,
         diagnostics=posterior.diagnostics,
-        warnings=[*posterior.warnings, *doubts(model, catch, found["parameters"], found["series"]["depletion"])],
+        warnings=[*posterior.warnings, *doubts(model, catch, found["draws"], found["series"]["depletion"])],
         notes=[*notes, _POINT_NOTES[point]] if point in _POINT_NOTES else notes,
     )
