@@ -7,6 +7,7 @@ from pathlib import Path
 from fishstock.files import StrPath, csv_bytes, make_folder, safe_name, write_atomically
 from fishstock.report.document import Chart, Document, Table, Toned, walk
 from fishstock.report.figures import canvas
+from fishstock.report.figures.style import house_style
 from fishstock.report.page import numbers
 from fishstock.text import printable
 
@@ -18,9 +19,10 @@ def write_folder(
 ) -> list[Path]:
     """Write the files, and `extra` tables by name, and return their paths. Raises `InputError`."""
     target, written = make_folder(folder), []
-    for name, content in _files(document, extra):
-        write_atomically(target / name, content)
-        written.append(target / name)
+    with house_style():  # Once for all, since changing matplotlib's settings is slow.
+        for name, content in _files(document, extra):
+            write_atomically(target / name, content)
+            written.append(target / name)
     return written
 
 

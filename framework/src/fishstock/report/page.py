@@ -30,6 +30,9 @@ class Picture(NamedTuple):
     height: int = 0
 
 
+_LEFT_OUT = Picture("This figure is left out, to keep the page small. The option --export writes it.", small=False)
+
+
 def html(document: Document) -> str:
     """Return the whole page."""
     blocks = list(walk(document.blocks))
@@ -59,14 +62,17 @@ def _number_sections(blocks: list[Block], prefix: str, found: dict[int, str]) ->
 
 
 def _pictures(blocks: list[Block]) -> dict[int, list[Picture]]:
+    from fishstock.report.figures.style import house_style
+
     pictures, room = {}, _PICTURE_BUDGET
-    for chart in (block for block in blocks if isinstance(block, Chart)):
-        drawn = [_picture(chart, place) for place in range(len(chart.panels))] if room > 0 else []
-        size = sum(len(picture.source) for picture in drawn)
-        if not drawn or size > room:
-            drawn = [Picture("This figure is left out, to keep the page small. `--export` writes it.", small=False)]
-        pictures[id(chart)] = drawn
-        room -= min(size, _PICTURE_BUDGET // 10) if size > room else size
+    with house_style():  # Once for all, since changing matplotlib's settings is slow.
+        for chart in (block for block in blocks if isinstance(block, Chart)):
+            full = room < _PICTURE_BUDGET / 20
+            drawn = [] if full else [_picture(chart, place) for place in range(len(chart.panels))]
+            size = sum(len(picture.source) for picture in drawn)
+            if full or size > room:
+                drawn, size = [_LEFT_OUT], 0
+            pictures[id(chart)], room = drawn, room - size
     return pictures
 
 
@@ -91,6 +97,11 @@ def cell_text(cell: object) -> str:
     return "" if cell is None else number(cell) if isinstance(cell, float) else str(cell)
 
 
+def _crowded(table: Table) -> bool:
+    """Tell whether a row has so many intervals that each should stand under its value."""
+    return any(sum(cell_text(cell).endswith(")") for cell in row[1:]) > 3 for row in table.rows)
+
+
 def _finalize(value: object) -> object:
     return printable(value) if type(value) is str else value
 
@@ -105,5 +116,10 @@ def _environment() -> Environment:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters |= {"id": id, "kind": lambda block: type(block).__name__, "cell_text": cell_text}
+    environment.filters |= {
+        "id": id,
+        "kind": lambda block: type(block).__name__,
+        "cell_text": cell_text,
+        "crowded": _crowded,
+    }
     return environment

@@ -90,7 +90,7 @@ def sensitivity_chart(assessment: Assessment) -> Chart | None:
             rows.append(Row(one.name + "*" * moved, _finding(one, name), VERMILION if moved else BLUE))
         if any(row.estimate for row in rows):
             draw = partial(_scenarios, rows=rows, chance=name.startswith("p_"))
-            parts.append((Panel(title, draw, axis, height=marks.rows_height(len(rows))), ""))
+            parts.append((Panel(title, draw, axis, height=marks.rows_height([row.label for row in rows])), ""))
     caption = (
         "The verdict under each scenario, with 95% intervals for the ratios. The solid line is the verdict as "
         "assessed, and the dashed line is where the answer changes. A scenario marked * changes the category."
@@ -148,7 +148,7 @@ def _futures(axes: Axes, projection: Projection, history: Series | None) -> None
         if past:
             years, values = np.append(past.years[-1], years), np.append(past.value[-1], values)
         look = {"color": _ramp(place, chosen.size), "marker": marker(place), "markevery": [-1], "linewidth": 1}
-        axes.plot(years, values, label=amount(projection.catches[row]), **look)  # type: ignore[arg-type]
+        axes.plot(years, values, label=amount(projection.catches[row]), clip_on=False, **look)  # type: ignore[arg-type]
     if past:
         marks.band(axes, past, INK)
     marks.level(axes, 1, colour=GREY)

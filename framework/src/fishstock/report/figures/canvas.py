@@ -16,7 +16,7 @@ from matplotlib.figure import Figure
 
 from fishstock.report.document import Chart, Panel, letter
 from fishstock.report.figures.axes import set_ticks, tick_texts
-from fishstock.report.figures.style import GREY, INK, SMALL_SIZE, TEXT_SIZE, fitted, house_style, text_width
+from fishstock.report.figures.style import SMALL_SIZE, TEXT_SIZE, TICK_SIZE, fitted, house_style, text_width
 
 # In inches. A panel fills a phone's width, and two fill a printed page's.
 _PANEL_WIDTH = 3.5
@@ -100,11 +100,10 @@ def _compose(panels: Sequence[tuple[Panel, str]]) -> Figure:
 
 def _draw(axes: Axes, panel: Panel, title: str) -> _Drawn:
     width = _PANEL_WIDTH / 2 if panel.small else _PANEL_WIDTH
-    axes.tick_params(length=2.5, width=0.6, pad=2, color=GREY, labelcolor=INK, labelsize=SMALL_SIZE + 0.5)
     panel.draw(axes)
     x_label = set_ticks(axes.xaxis, panel.x, panel.x_unit, most=3 if panel.small else 5)
     y_label = fitted(set_ticks(axes.yaxis, panel.y, panel.y_unit, most=5), panel.height + 0.3, lines=2)
-    ticks = max((text_width(text, SMALL_SIZE + 0.5) for text in tick_texts(axes.yaxis)), default=0.0)
+    ticks = max((text_width(text, TICK_SIZE) for text in tick_texts(axes.yaxis)), default=0.0)
     left = max(_EDGE + _lines(y_label) * _TEXT_LINE + ticks + 0.1, 0.15 if panel.small else 0.55)
     axes.set_xlabel(fitted(x_label, width - left + 0.2))
     axes.set_ylabel(y_label, verticalalignment="top")
@@ -113,6 +112,8 @@ def _draw(axes: Axes, panel: Panel, title: str) -> _Drawn:
     axes.yaxis.set_label_coords(-(left - _EDGE) / inner, 0.5)
     title = fitted(title, (width - 2 * _EDGE) / 1.06, lines=2)
     legend = _legend(axes, width - 2 * _EDGE, corner=(-(left - _EDGE) / inner, 1 + 0.07 / panel.height))
+    if panel.y and not panel.small:  # Keeps it level with a neighbour that has a legend.
+        legend = max(legend, _LEGEND_LINE)
     return _Drawn(axes, title, width, panel.height, left, head=0.14 + _lines(title) * _TEXT_LINE + legend)
 
 
@@ -128,12 +129,15 @@ def _legend(axes: Axes, width: float, corner: tuple[float, float]) -> float:
         return 0.0
     widths = [text_width(text, SMALL_SIZE) + _LEGEND_KEY for text in labels]
     columns = next((n for n in range(len(labels), 1, -1) if _legend_width(widths, n) <= width), 1)
+    depth = math.ceil(len(labels) / columns)
+    if _legend_width(widths, even := math.ceil(len(labels) / depth)) <= width:
+        columns = even
     legend = axes.legend(
         handles[:_MOST_KEYS], ["-"] * len(labels), ncols=columns, loc="lower left", bbox_to_anchor=corner
     )
     for text, words in zip(legend.get_texts(), labels, strict=True):
         text.set_text(words)  # Only now, because matplotlib drops a label that starts with an underscore.
-    return math.ceil(len(labels) / columns) * _LEGEND_LINE
+    return depth * _LEGEND_LINE
 
 
 def _legend_width(widths: list[float], columns: int) -> float:

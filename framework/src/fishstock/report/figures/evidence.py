@@ -14,11 +14,19 @@ _MOST_OPINIONS = 15
 
 def evidence_chart(assessment: Assessment) -> Chart | None:
     sides = [
-        ("Is it overfished? Yes, left of 1", "b_bmsy", _rows(assessment, "b_bmsy", "spr")),
-        ("Is there overfishing? Yes, right of 1", "f_fmsy", _rows(assessment, "f_fmsy", "f_m")),
+        ("Biomass: below 1 is overfished", "b_bmsy", _rows(assessment, "b_bmsy", "spr")),
+        ("Fishing: above 1 is overfishing", "f_fmsy", _rows(assessment, "f_fmsy", "f_m")),
     ]
     parts = [
-        (Panel(title, partial(forest, rows=rows, reference=1.0), label(name), height=rows_height(len(rows))), "")
+        (
+            Panel(
+                title,
+                partial(forest, rows=rows, reference=1.0),
+                label(name),
+                height=rows_height([row.label for row in rows]),
+            ),
+            "",
+        )
         for title, name, rows in sides
         if any(row.estimate for row in rows)
     ]

@@ -8,7 +8,7 @@ from matplotlib.patches import Rectangle
 
 from fishstock.model import Assessment, Estimate, FloatArray, Result
 from fishstock.report import quadrants
-from fishstock.report.document import Chart, Panel, chart, present
+from fishstock.report.document import Chart, Panel, chart
 from fishstock.report.figures import marks
 from fishstock.report.figures.style import GREY, INK, SMALL_SIZE, colour, marker
 from fishstock.report.quadrants import Quadrants
@@ -19,7 +19,7 @@ from fishstock.text import percent
 #: Pale, so that marks of any colour stand out on them.
 QUADRANT_COLOURS = {"green": "#c4e5c0", "yellow": "#fbf3b4", "orange": "#fcd9ac", "red": "#f3b9b4"}
 
-_MEANINGS = {"green": "Neither", "yellow": "Overfished", "orange": "Overfishing", "red": "Both"}
+_MEANINGS = {"green": "Neither", "yellow": "Overfished only", "orange": "Overfishing only", "red": "Both"}
 _HEIGHT = 2.5
 _MOST_MARKS = 15
 
@@ -27,20 +27,26 @@ _MOST_MARKS = 15
 def kobe_background(axes: Axes, right: float, top: float, chances: Quadrants | None = None) -> None:
     """Set the axes from 0 to `right` and `top`, and colour and name the quadrants, with their chances if given.
 
-    A little is added at the top, to keep the names clear of the data.
+    A strip is added at the top and below 0, to keep the names clear of the data.
     """
-    right, top = max(right, 2.0), max(top, 1.8) * 1.1
-    boxes = {"green": (1, 0, right, 1), "yellow": (0, 0, 1, 1), "orange": (1, 1, right, top), "red": (0, 1, 1, top)}
+    right, top = max(right, 2.0), max(top, 1.7) * 1.12
+    foot = -0.11 * top
+    boxes = {
+        "green": (1, foot, right, 1),
+        "yellow": (0, foot, 1, 1),
+        "orange": (1, 1, right, top),
+        "red": (0, 1, 1, top),
+    }
     for name, (x0, y0, x1, y1) in boxes.items():
         axes.add_artist(Rectangle((x0, y0), x1 - x0, y1 - y0, color=QUADRANT_COLOURS[name], linewidth=0, zorder=0))
         words = f"{name.capitalize()} {percent(getattr(chances, name, None))}".strip()
         x, across = (0.985, "right") if x0 else (0.015, "left")
-        y, upright = (0.985, "top") if y0 else (0.012, "bottom")
+        y, upright = (0.985, "top") if y0 > 0 else (0.012, "bottom")
         axes.text(
             x, y, words, ha=across, va=upright, size=SMALL_SIZE, weight="bold", transform=axes.transAxes, zorder=5
         )
-    marks.strokes(axes, [1, 0], [0, 1], [1, right], [top, 1], GREY, 0.6)
-    axes.set(xlim=(0, right), ylim=(0, top))
+    marks.strokes(axes, [1, 0], [foot, 1], [1, right], [top, 1], GREY, 0.6)
+    axes.set(xlim=(0, right), ylim=(foot, top))
 
 
 def kobe_chart(assessment: Assessment) -> Chart | None:
@@ -109,7 +115,7 @@ def _chances(assessment: Assessment) -> tuple[Panel, str] | None:
             axes.barh(
                 range(len(rows)), widths, 0.76, lefts, color=shade, edgecolor=GREY, linewidth=0.4, label=_MEANINGS[name]
             )
-            for place in np.flatnonzero(widths >= 16):
+            for place in np.flatnonzero(widths >= 16).tolist():
                 words = f"{name[0].upper()} {percent(widths[place] / 100).rstrip('%')}"
                 axes.text(
                     lefts[place] + widths[place] / 2,
@@ -127,7 +133,11 @@ def _chances(assessment: Assessment) -> tuple[Panel, str] | None:
         "no paired draws, its two answers are taken as independent."
     )
     return Panel(
-        "Chance of each quadrant", draw, "Probability", x_unit="%", height=1.35 * marks.rows_height(len(rows))
+        "Chance of each quadrant",
+        draw,
+        "Probability",
+        x_unit="%",
+        height=1.3 * marks.rows_height([name for name, _ in rows]),
     ), text
 
 
@@ -147,18 +157,19 @@ def path_panel(result: Result) -> tuple[Panel, str] | None:
     draws = quadrants.paired_draws(result, "b_bmsy", "f_fmsy")
 
     def draw(axes: Axes) -> None:
+        reach = np.quantile(draws, 0.99, axis=1) if draws else (0, 0)
+        right, top = marks.ceiling(x, reach[0], 1), marks.ceiling(y, reach[1], 1)
         if draws:
-            marks.cloud(axes, *draws)
+            marks.cloud(axes, draws[0], np.where(draws[1] <= top, draws[1], np.nan))
         elif result.status.b_bmsy and result.status.f_fmsy:
             marks.cross(axes, result.status.b_bmsy, result.status.f_fmsy, INK)
         path(axes, x, y, str(years[0]), str(years[-1]))
-        reach = np.quantile(draws, 0.98, axis=1) if draws else (0, 0)
-        kobe_background(axes, marks.ceiling(x, reach[0], 1), marks.ceiling(y, reach[1], 1), quadrants.of_result(result))
+        kobe_background(axes, right, top, quadrants.of_result(result))
 
-    text = present(["The stock's path", "with draws for the last year as dots" if draws else None])
-    return Panel(
-        "Kobe plot", draw, "B/Bmsy", "F/Fmsy"
-    ), f"{', '.join(text)}. The corners give the chance of each quadrant."
+    text = "The stock's path" if years.size > 1 else "The estimate"
+    text += ", with draws for the last year as dots" * bool(draws) + ". Green is neither overfished nor overfishing"
+    text += "; the corners give each quadrant's chance." if quadrants.of_result(result) else "."
+    return Panel("Kobe plot", draw, "B/Bmsy", "F/Fmsy"), text
 
 
 def path(axes: Axes, x: FloatArray, y: FloatArray, first: str, last: str) -> None:

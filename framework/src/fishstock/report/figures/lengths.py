@@ -66,7 +66,7 @@ def _panels(years: Sequence[_Year], unit: str, guides: Mapping[str, float]) -> l
     years = years[-_MOST_YEARS:]
     count = 1 if len(years) < 4 else 2 * math.ceil(len(years) / (2 * _YEARS_A_PANEL))
     depth = math.ceil(len(years) / count)
-    lengths = np.concatenate([*(_edges(one.mids) for one in years), list(guides.values())])
+    lengths = np.concatenate([*map(_occupied, years), list(guides.values())])
     draw = partial(_stack, depth=depth, limits=(lengths.min(), lengths.max()), guides=guides)
     groups = [years[start : start + depth] for start in range(0, len(years), depth)]
     height = max(0.3 * depth, 1.75)
@@ -81,6 +81,12 @@ def _panels(years: Sequence[_Year], unit: str, guides: Mapping[str, float]) -> l
         )
         for group in groups
     ]
+
+
+def _occupied(one: _Year) -> FloatArray:
+    """Return the lengths between which a year has fish, with one class to spare on each side."""
+    edges, classes = _edges(one.mids), np.flatnonzero(one.observed > 0)
+    return edges[max(classes[0] - 1, 0) : classes[-1] + 3] if classes.size else edges
 
 
 def _edges(mids: FloatArray) -> FloatArray:
@@ -112,5 +118,5 @@ def _stack(
     for name, length in guides.items():
         shade, dash = (VERMILION, ":") if name == "Linf" else (GREEN, "--")
         axes.axvline(length, color=shade, linestyle=dash, linewidth=0.9, label=name)
-    marks.name_rows(axes, [f"{one.name} {one.year}" for one in years], offset=-0.35)
+    marks.name_rows(axes, [f"{one.name} {one.year}" if depth > 1 else "" for one in years], offset=-0.35)
     axes.set(xlim=(left, right), ylim=(depth - 1, -1))

@@ -8,13 +8,13 @@ from matplotlib.axes import Axes
 from numpy.typing import ArrayLike
 
 from fishstock.model import Estimate, FloatArray, IntArray, Series
-from fishstock.report.figures.style import BLUE, GREY, INK, SMALL_SIZE, fitted
+from fishstock.report.figures.style import BLUE, GREY, INK, TICK_SIZE, fitted
 
 #: An interval may stretch an axis to this many times the largest value, and is cut off there.
 _REACH = 2.5
 
-_ROW_HEIGHT = 0.19
-_ROW_LABEL_WIDTH = 1.55
+_ROW_HEIGHT = 0.18
+_ROW_LABEL_WIDTH = 1.5
 
 
 def key(text: str) -> str:
@@ -100,17 +100,21 @@ class Row(NamedTuple):
     hollow: bool = False
 
 
-def rows_height(count: int) -> float:
-    return max(count * _ROW_HEIGHT, 0.6)
+def rows_height(labels: Sequence[str]) -> float:
+    """Return the height in inches of a panel with these rows."""
+    wrapped = any("\n" in _row_label(text) for text in labels)
+    return max(len(labels) * _ROW_HEIGHT * (1.3 if wrapped else 1), 0.6)
+
+
+def _row_label(text: str) -> str:
+    return fitted(text, _ROW_LABEL_WIDTH, TICK_SIZE, lines=2)
 
 
 def name_rows(axes: Axes, labels: Sequence[str], strong: Sequence[bool] = (), offset: float = 0.0) -> None:
     """Label the rows 0, 1, 2 and so on, from the top down."""
-    axes.set_yticks(
-        np.arange(len(labels)) + offset, [fitted(text, _ROW_LABEL_WIDTH, SMALL_SIZE + 0.5) for text in labels]
-    )
-    axes.set_ylim(len(labels) - 0.4, -0.6)
     axes.tick_params(axis="y", length=0, pad=4)
+    axes.set_yticks(np.arange(len(labels)) + offset, [_row_label(text) for text in labels], linespacing=0.95)
+    axes.set_ylim(len(labels) - 0.4, -0.6)
     for text, bold in zip(axes.get_yticklabels(), strong, strict=False):
         text.set_fontweight("bold" if bold else "normal")
 

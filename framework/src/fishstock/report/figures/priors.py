@@ -16,10 +16,21 @@ from fishstock.verdict.probability import Z95
 _MOST_PANELS = 12
 _POINTS = 90
 
+_WITH_PRIORS = (
+    "Priors and posteriors",
+    "Grey is the prior's density and blue is the posterior's, each scaled to its own peak. Where only an estimate was "
+    "kept, it is a point with its 95% interval. A posterior that looks like its prior has learned little.",
+)
+_WITHOUT_PRIORS = (
+    "Uncertainty of the parameters",
+    "The density of each parameter's draws. The wider it is, the less well the parameter is known.",
+)
+
 
 def priors_chart(result: Result, stock: Stock) -> Chart | None:
+    """Each prior under its posterior or, for a result with no priors, the draws of its parameters."""
     panels = []
-    for name in dict.fromkeys([*result.priors, *result.parameters]):
+    for name in result.priors or result.parameters:
         prior = result.priors.get(name)
         posterior = _posterior(result, name, prior)
         if isinstance(posterior, np.ndarray) or (prior and posterior):
@@ -27,13 +38,11 @@ def priors_chart(result: Result, stock: Stock) -> Chart | None:
             title = label(name) + (f", {prior.year}" if prior and prior.year is not None else "")
             axis = "B/k" if name.startswith("depletion") else label(name)
             panels.append(Panel(title, draw, axis, x_unit=unit(name, result, stock), height=0.85, small=True))
-    caption = (
-        "Grey is the prior and blue is the posterior, each scaled to its own peak. Where only an estimate was kept, it "
-        "is a point with its 95% interval. A posterior that looks like its prior has learned little from the data."
-    )
+    title, caption = _WITH_PRIORS if result.priors else _WITHOUT_PRIORS
     caption += f" The first {_MOST_PANELS} of {len(panels)} are shown." * (len(panels) > _MOST_PANELS)
-    title = f"Priors and posteriors: {result.title}"
-    return Chart(f"{result.title}-priors", title, caption, panels[:_MOST_PANELS]) if panels else None
+    return (
+        Chart(f"{result.title}-priors", f"{title}: {result.title}", caption, panels[:_MOST_PANELS]) if panels else None
+    )
 
 
 def _posterior(result: Result, name: str, prior: Prior | None) -> FloatArray | Estimate | None:
@@ -64,7 +73,7 @@ def _densities(axes: Axes, prior: Prior | None, posterior: FloatArray | Estimate
         marks.strokes(axes, ends[0], 0.4, ends[-1], 0.4, BLUE, 1.3)
         axes.plot(posterior.value, 0.4, "o", color=BLUE)
     else:
-        fine = np.union1d(x[::3], np.linspace(*np.clip([posterior.min(), posterior.max()], x[0], x[-1]), _POINTS // 2))
+        fine = np.linspace(max(posterior.min(), x[0]), min(posterior.max(), x[-1]), _POINTS)
         heights = np.pad(_smoothed(posterior, fine), 1)
         axes.fill(np.pad(fine, 1, "edge"), heights, facecolor=(BLUE, 0.25), edgecolor=BLUE, linewidth=1)
     axes.set(xlim=(x[0], x[-1]), ylim=(0, 1.05), yticks=[])

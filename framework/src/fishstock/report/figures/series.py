@@ -55,7 +55,7 @@ def biomass_chart(result: Result, stock: Stock) -> Chart | None:
 
 def other_series_chart(result: Result, stock: Stock) -> Chart | None:
     shown = {"b_bmsy", "f_fmsy", "spr", "f_m", "sl50", "sl95", "depletion", "biomass"}
-    shown |= {"spr_smoothed"} if "spr" in result.series else set()
+    shown |= {name for name, seen_in in [("spr_smoothed", "spr"), ("f", "f_fmsy")] if seen_in in result.series}
     names = [name for name in result.series if name not in shown]
     parts = [_panel(result, stock, name) for name in names[:_MOST_OTHERS]]
     closing = _INTERVALS + f" The first {_MOST_OTHERS} of {len(names)} series are shown." * (len(names) > _MOST_OTHERS)

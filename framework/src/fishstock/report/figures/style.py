@@ -23,7 +23,7 @@ MARKERS = ("o", "s", "^", "D", "v", "P", "X", "<", ">", "p", "h")
 DASHES = ("-", "--", "-.", ":")
 
 #: In points.
-TEXT_SIZE, SMALL_SIZE = 8.5, 7.5
+TEXT_SIZE, TICK_SIZE, SMALL_SIZE = 8.5, 8.0, 7.5
 
 #: Tried in turn for a character that the main font lacks. These come with Windows, macOS or Linux.
 _OTHER_SCRIPTS = (
@@ -35,7 +35,17 @@ _OTHER_SCRIPTS = (
     "Noto Sans CJK JP",
 )
 
+_TICKS = {
+    "major.size": 2.5,
+    "major.width": 0.6,
+    "major.pad": 2,
+    "color": GREY,
+    "labelcolor": INK,
+    "labelsize": TICK_SIZE,
+}
+
 _SETTINGS = {
+    **{f"{axis}tick.{key}": value for axis in "xy" for key, value in _TICKS.items()},
     "font.sans-serif": ["Arial", "Liberation Sans", "Helvetica", "DejaVu Sans"],
     "font.size": TEXT_SIZE,
     "text.color": INK,

@@ -5,7 +5,7 @@ import math
 from attrs import asdict
 
 from fishstock.model import CatchSeries, LifeHistory, Stock, Trait
-from fishstock.report.document import Cell, Table
+from fishstock.report.document import Cell, Table, Toned
 from fishstock.report.tables.build import table
 from fishstock.report.words import amount, length_unit, runs, setting, span
 
@@ -17,7 +17,7 @@ def holdings_table(stock: Stock) -> Table | None:
     rows: list[list[Cell]] = []
     if catch := stock.catch:
         filled = f"; filled in for {runs(catch.filled_years)}" if catch.filled_years else ""
-        rows.append(["Catch", "", span(catch.years), f"In {catch.unit}{filled}"])
+        rows.append(["Catch", "", span(catch.years), f"{counted(catch.years.size, 'year')}, in {catch.unit}{filled}"])
     for index in stock.indices:
         details = [counted(index.years.size, "value"), *["with standard errors"] * (index.se is not None)]
         details += [f"creep of {100 * index.creep:g}% a year"] * bool(index.creep)
@@ -34,7 +34,7 @@ def holdings_table(stock: Stock) -> Table | None:
     if pairs := stock.recruitment:
         rows.append(["Stock and recruitment", "", "", counted(pairs.ssb.size, "pair")])
     rows += [["Outside evidence", one.name, one.year, f"On the {one.line} line"] for one in stock.evidence]
-    return table("data", "The data", ["Kind", "Name", "Years", "Details"], rows, prose=["Name", "Details"])
+    return table("data", "The data", ["Kind", "Name", "Years", "Details"], rows, prose=["Name", "Years", "Details"])
 
 
 def counted(count: int, noun: str) -> str:
@@ -46,7 +46,7 @@ def catch_table(catch: CatchSeries | None) -> Table | None:
     if catch is None:
         return None
     entries: list[list[Cell]] = [
-        [int(year), amount(value) + "*" * (year in catch.filled_years)]
+        [Toned(str(year), "strong"), amount(value) + "*" * (year in catch.filled_years)]
         for year, value in zip(catch.years, catch.values, strict=True)
     ]
     depth = max(math.ceil(len(entries) / _CATCH_COLUMNS), min(len(entries), 5))
@@ -88,7 +88,11 @@ def life_history_table(stock: Stock) -> Table | None:
         meaning, unit = meanings.get(name, (name, ""))
         rows.append([meaning, name, value, unit])
     return table(
-        "life-history", "Life history, as given", ["Trait", "Key", "Value", "Unit"], rows, prose=["Key", "Unit"]
+        "life-history",
+        "Life history, as given",
+        ["Trait", "Key", "Value", "Unit"],
+        rows,
+        prose=["Key", "Value", "Unit"],
     )
 
 
