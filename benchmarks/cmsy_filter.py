@@ -1,6 +1,6 @@
 """Time the compiled CMSY filter beside vectorised NumPy versions of it, and time whole fits.
 
-    python benchmarks/cmsy_filter.py
+python benchmarks/cmsy_filter.py
 """
 
 import math
@@ -41,7 +41,7 @@ def drawn_errors(sd: float, size: int, rng: np.random.Generator) -> FloatArray:
 
 
 def table_errors(sd: float, size: int, rng: np.random.Generator) -> FloatArray:
-    """The compiled filter's shortcut, in NumPy: four table places from each 64 random bits."""
+    """Look errors up in a table, as the compiled filter does: four places from each 64 random bits."""
     places = rng.bit_generator.random_raw(size // 4 + 1).view(np.uint16)[:size] >> 4
     return TABLES[sd].take(places)
 
@@ -89,7 +89,7 @@ def compare_filters(stock: Stock) -> None:
     filters = {
         "compiled": partial(compiled_filter, stock, r, k),
         "NumPy": partial(numpy_filter, stock, r, k, drawn_errors),
-        "NumPy, with our tables of errors": partial(numpy_filter, stock, r, k, table_errors),
+        "NumPy, errors from a table": partial(numpy_filter, stock, r, k, table_errors),
     }
     seconds = {name: cpu_seconds(run) for name, run in filters.items()}
     for name, run in filters.items():

@@ -37,7 +37,9 @@ def simulated_stocks(folder: Path) -> Iterator[tuple[Stock, dict[str, float]]]:
             name=spec["Stock"],
             catch=CatchSeries(rows["yr"], rows["ct"]),
             life_history=LifeHistory(resilience=spec["Resilience"].lower()),
-            priors=Priors(depletion_start=standard_range(start), depletion_mid="none", depletion_end=standard_range(end)),
+            priors=Priors(
+                depletion_start=standard_range(start), depletion_mid="none", depletion_end=standard_range(end)
+            ),
         )
         yield stock, {"msy": spec["true.MSY"], "r": spec["true.r"], "k": spec["true.k"], "depletion": end}
 

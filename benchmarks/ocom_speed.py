@@ -1,6 +1,6 @@
 """Time whole fits of OCOM and CMSY on the same stocks.
 
-    python benchmarks/ocom_speed.py
+python benchmarks/ocom_speed.py
 """
 
 import time

@@ -70,7 +70,7 @@ def held_out_error(inputs: FloatArray, labels: FloatArray, folds: IntArray, pena
 
 
 def train(data_folder: str | Path, without_genera: Set[str] = frozenset()) -> Weights:
-    """Return weights as `load_weights` does. Each penalty is chosen by cross-validation among the genera that are kept."""
+    """Return weights as `load_weights` does. Each penalty is chosen by cross-validation among the kept genera."""
     table, labels = read(Path(data_folder))
     kept = ~labels["genus"].isin([genus.capitalize() for genus in without_genera])
     inputs, folds = table[kept].to_numpy(), genus_folds(labels["genus"][kept])

@@ -46,8 +46,8 @@ def catch_rule_priors(stock: Stock, smooth: Callable[[FloatArray], FloatArray] =
     """Return the ranges r, k, depletion_start, depletion_mid and depletion_end: the user's, or else by rule.
 
     The rules are those of Froese et al. (2017), on the catch as `smooth` gives it. A default's `source` names its rule.
-    There is no depletion_mid where the user set it to "none". r and k are marked log-uniform: evolve them if your method
-    uses the ranges otherwise. Raises `MethodError` for under 3 years of catch, or none above 0.
+    There is no depletion_mid where the user set it to "none". r and k are marked log-uniform: evolve them if your
+    method uses the ranges otherwise. Raises `MethodError` for under 3 years of catch, or none above 0.
     """
     if stock.catch is None or stock.catch.years.size < _FEWEST_YEARS or not stock.catch.values.any():
         raise MethodError(f"It needs at least {_FEWEST_YEARS} years of catch, and a catch above 0 in one of them.")

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from fishstock.model import IntArray, Prior
-from fishstock_cmsy.histories import Filter
+from fishstock_cmsy.histories import Filter, Histories
 from fishstock_cmsy.search import FEWEST_VIABLE
 
 #: With fewer histories than this behind it, a 95% range moves noticeably with the seed.
@@ -20,16 +20,20 @@ def failure(sieve: Filter, years: IntArray, priors: Mapping[str, Prior]) -> str:
     return f"{found}, and it needs {FEWEST_VIABLE}. {_prior_to_look_at(sieve, years, priors)}"
 
 
-def doubts(sieve: Filter, probable: int, years: IntArray, priors: Mapping[str, Prior]) -> list[str]:
-    """Return the warnings for a fit whose status rests on `probable` histories."""
+def doubts(sieve: Filter, probable: Histories, years: IntArray, priors: Mapping[str, Prior]) -> list[str]:
+    """Return the warnings for a fit whose status rests on the `probable` histories."""
     found = []
     if (sieve.viable["widening"] > 1).any():
         found.append(
             "The priors barely fit the catches, so the process and catch errors were doubled to find viable histories. "
             + _prior_to_look_at(sieve, years, priors)
         )
-    if probable < _FEW_PROBABLE:
-        found.append(f"The status rests on only {probable} histories, so it will change with the seed.")
+    if probable is sieve.viable:
+        found.append(
+            "Hardly any viable pair lies within the limits of both r and k, so the status comes from them all."
+        )
+    if probable.size < _FEW_PROBABLE:
+        found.append(f"The status rests on only {probable.size} histories, so it will change with the seed.")
     if years.size < _SHORT_SERIES:
         found.append(f"With only {years.size} years of catch, the result does little more than repeat the priors.")
     return found

@@ -51,7 +51,7 @@ def estimates_2019(viable: Histories) -> Estimates:
 
 
 def probable(viable: Histories, r: Estimate, k: Estimate) -> Histories:
-    """Return the histories whose r and k both lie within their limits, or all of them where too few do."""
+    """Return the histories whose r and k both lie within their limits, or `viable` itself where too few do."""
     near = viable[(viable["r"] >= r.low) & (viable["r"] <= r.high) & (viable["k"] >= k.low) & (viable["k"] <= k.high)]
     return near if near.size >= _FEWEST_PROBABLE else viable
 

@@ -15,9 +15,11 @@ from fishstock_cmsy.search import FEWEST_VIABLE, search_2017, search_2019
 #: At most this many of the probable histories, picked at random, are replayed for the series and the draws.
 _MOST_DRAWS = 5_000
 
+_NARROW_F = "As published, the range of F/Fmsy and the chance of overfishing leave out the uncertainty in r and k."
+
 
 def fit(stock: Stock, options: Options, rng: np.random.Generator) -> Result:
-    """Return the result of CMSY. Its draws `r` and `k` are viable pairs, and the rest come from the probable histories."""
+    """Return the result. Its draws `r` and `k` are viable pairs, and the rest come from the probable histories."""
     catch, original = stock.catch, options.variant == "2017"
     assert catch is not None
     priors = catch_rule_priors(stock) if original else priors_2019(stock, catch)
@@ -59,7 +61,8 @@ def fit(stock: Stock, options: Options, rng: np.random.Generator) -> Result:
             "viable_pairs": np.unique(sieve.viable["r"]).size,
             "probable_histories": near.size,
         },
-        warnings=advice.doubts(sieve, near.size, catch.years, priors),
+        warnings=advice.doubts(sieve, near, catch.years, priors),
+        notes=[_NARROW_F],
     )
 
 

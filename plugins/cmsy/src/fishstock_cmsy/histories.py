@@ -14,10 +14,14 @@ from fishstock_cmsy.constants import COLLAPSE, PROCESS_SD, START_JITTER_SD
 
 #: A record for each viable history. `widening` is the factor on both errors with which it was found.
 Histories = NDArray[np.void]
-_HISTORY = np.dtype([("r", float), ("k", float), ("start", float), ("stream", np.uint64), ("widening", float)])
+_HISTORY = np.dtype(
+    [("r", float), ("k", float), ("stream", np.uint64), ("lane", np.uint64), ("start", float), ("widening", float)]
+)
 
-#: Equally likely values of a standard normal: the middle quantile of each slice.
-_NORMAL = np.array([NormalDist().inv_cdf((i + 0.5) / kernel.TABLE_SIZE) for i in range(kernel.TABLE_SIZE)])
+#: Equally likely values of a standard normal (the middle quantile of each slice), in a fixed shuffle. They come twice
+#: over, so that a pair's histories can read on from any place.
+_QUANTILES = [NormalDist().inv_cdf((i + 0.5) / kernel.TABLE_SIZE) for i in range(kernel.TABLE_SIZE)]
+_NORMAL = np.tile(np.random.default_rng(0).permutation(_QUANTILES), 2)
 
 
 class Effort(NamedTuple):
@@ -50,15 +54,15 @@ class Filter:
         """Try the pairs, and add their viable histories to `viable`."""
         jitter = np.exp(START_JITTER_SD * rng.standard_normal((r.size, effort.starts)))
         starts = np.linspace(self._start.low, self._start.high, effort.starts) * jitter
-        seed = rng.integers(2**64, dtype=np.uint64)
+        streams = rng.integers(2**64, size=r.size, dtype=np.uint64)
         errors = self._errors(effort.widening)
-        streams = kernel.viable_streams(
-            r, k, starts, effort.replicates, self._catch, self._limits, *errors, seed, self.rejected
+        lanes = kernel.viable_lanes(
+            r, k, streams, starts, effort.replicates, self._catch, self._limits, *errors, self.rejected
         )
-        pair, start = np.nonzero(streams)
+        pair, start = np.nonzero(lanes >= 0)
         found = np.empty(pair.size, _HISTORY)
-        found["r"], found["k"], found["widening"] = r[pair], k[pair], effort.widening
-        found["start"], found["stream"] = starts[pair, start], streams[pair, start]
+        found["r"], found["k"], found["stream"] = r[pair], k[pair], streams[pair]
+        found["lane"], found["start"], found["widening"] = lanes[pair, start], starts[pair, start], effort.widening
         self.viable = np.concatenate([self.viable, found])
         self.tried += starts.size * effort.replicates
 
@@ -67,8 +71,8 @@ class Filter:
         depletion = np.empty((histories.size, self._catch.size))
         for widening in set(histories["widening"].tolist()):
             alike = histories["widening"] == widening
-            r, k, start, stream = (histories[name][alike] for name in ("r", "k", "start", "stream"))
-            depletion[alike] = kernel.replay(r, k, start, stream, self._catch, *self._errors(widening))
+            r, k, stream, lane, start = (histories[name][alike] for name in ("r", "k", "stream", "lane", "start"))
+            depletion[alike] = kernel.replay(r, k, stream, lane, start, self._catch, *self._errors(widening))
         return depletion
 
     def _errors(self, widening: float) -> tuple[FloatArray, FloatArray]:

@@ -13,7 +13,7 @@ def project(
 ) -> Trajectories:
     """Project each history behind the status with its own r and k.
 
-    The filter's error is on production, which at Bmsy is r/2 of the biomass. Here it is an error of that size on biomass.
+    The filter's error is on production, which at Bmsy is r/2 of the biomass. Here one of that size is on biomass.
     """
     assert stock.catch is not None
     draws = result.draws or result.thinned

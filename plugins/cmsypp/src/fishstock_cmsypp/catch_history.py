@@ -17,7 +17,7 @@ def relative_catch(catch_values: FloatArray) -> FloatArray:
     if not catch_values.any():
         raise MethodError("Every catch is 0. It needs a catch above 0 in some year.")
     smoothed = gaussian_smooth(catch_values)
-    return np.round(smoothed / smoothed.max(), 12)
+    return np.asarray(np.round(smoothed / smoothed.max(), 12))
 
 
 def msy_guess(catch_values: FloatArray) -> float:

@@ -13,9 +13,17 @@ __all__ = ["OCOM", "Options"]
 
 
 def _lacks_for_r(stock: Stock, options: Options) -> list[str]:
-    if options.r_from == "priors":
-        return [] if stock.priors.r else ['priors.r (for r_from = "priors")']
-    return [] if natural_mortality(stock.life_history) else ["life_history.m"]
+    """M is needed, as in the published method, unless the user asks for priors.r in so many words."""
+    lacking = []
+    if options.r_from == "priors" and not stock.priors.r:
+        lacking.append('priors.r (for r_from = "priors")')
+    if options.r_from != "priors" and not natural_mortality(stock.life_history):
+        lacking.append("life_history.m")
+    if options.r_from != "m" and stock.priors.r == "life_history":
+        answer = Need.named("r").met(stock, options)
+        if not isinstance(answer, bool):
+            lacking = list(answer) or lacking  # The life history includes M.
+    return lacking
 
 
 def _prepare() -> None:

@@ -87,4 +87,4 @@ def skew_normal_shape(x: FloatArray, skew: float) -> FloatArray:
     """
     mean = math.sqrt(2 / math.pi) * (skew - 1 / skew)
     from_mode = mean + x * math.sqrt(skew**2 + skew**-2 - 1 - mean**2)
-    return np.exp(-0.5 * np.where(from_mode > 0, from_mode / skew, from_mode * skew) ** 2)
+    return np.asarray(np.exp(-0.5 * np.where(from_mode > 0, from_mode / skew, from_mode * skew) ** 2))

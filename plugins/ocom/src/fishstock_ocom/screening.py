@@ -16,7 +16,9 @@ _DEPLETION_TOLERANCE = 0.01
 Mask = NDArray[np.bool_]
 
 
-def faults(r: FloatArray, k: FloatArray, final: FloatArray, depletion: FloatArray, last_catch: float) -> dict[str, Mask]:
+def faults(
+    r: FloatArray, k: FloatArray, final: FloatArray, depletion: FloatArray, last_catch: float
+) -> dict[str, Mask]:
     """Return the draws that fail each test, under words that say what went wrong and where to look.
 
     `k` and `last_catch` are in units of the largest catch, and `depletion` runs to the year after the last.
