@@ -15,7 +15,14 @@ from fishstock.model.values import FloatArray, IntArray, floats, integers, optio
 if TYPE_CHECKING:
     import pandas as pd
 
-_QUANTILES = (0.025, 0.5, 0.975)
+
+def _quantiles(draws: FloatArray) -> FloatArray:
+    """Return the 2.5%, 50% and 97.5% points along the last axis. `np.quantile` is quicker on sorted draws."""
+    if not draws.size:
+        raise InputError("there are no draws to summarise.")
+    ordered = np.array(draws, order="C")
+    ordered.sort()
+    return np.quantile(ordered, (0.025, 0.5, 0.975), axis=-1, overwrite_input=True)
 
 
 @final
@@ -39,9 +46,7 @@ class Estimate(Model):
     @classmethod
     def from_draws(cls, draws: ArrayLike, value: float | None = None) -> Self:
         """Return the median and central 95% of `draws`. A `value` replaces the median, and the interval reaches it."""
-        if not np.size(draws):
-            raise InputError("there are no draws to summarise.")
-        low, median, high = np.quantile(np.asarray(draws, dtype=float), _QUANTILES)
+        low, median, high = _quantiles(np.asarray(draws, dtype=float).ravel())
         centre = median if value is None else value
         return cls(centre, min(low, centre), max(high, centre))
 
@@ -77,7 +82,7 @@ class Series(Model):
     def from_draws(cls, years: ArrayLike, draws: ArrayLike, value: ArrayLike | None = None) -> Self:
         """As `Estimate.from_draws`, for `draws` whose last axis is the year."""
         by_year = np.asarray(draws, dtype=float).reshape(-1, np.size(years))
-        low, median, high = np.quantile(np.ascontiguousarray(by_year.T), _QUANTILES, axis=1)
+        low, median, high = _quantiles(by_year.T)
         centre = median if value is None else floats(value)
         return cls(years, centre, np.minimum(low, centre), np.maximum(high, centre))
 

@@ -7,7 +7,7 @@ from rich.console import RenderableType
 from rich.table import Table
 from rich.text import Text
 
-from fishstock.model import Assessment, Prior, Projection, Result, Verdict
+from fishstock.model import Assessment, Prior, Projection, Result, Sensitivity, Verdict
 from fishstock.text import interval, number, percent, printable
 from fishstock.verdict.weighing import STARTING_REASON
 
@@ -148,14 +148,22 @@ def _analyses(assessment: Assessment, unit: str) -> Iterator[RenderableType]:
         ]
         yield table(["Method", "Refits used", *names], rows)
     if assessment.sensitivities:
-        yield heading("Sensitivity of the verdict")
-        rows = [
-            [one.name, one.category or "", percent(one.p_overfished), percent(one.p_overfishing), interval(one.b_bmsy)]
-            for one in assessment.sensitivities
-        ]
-        yield table(["Scenario", "Category", "Overfished", "Overfishing", "B/Bmsy"], rows)
+        yield from (heading("Sensitivity"), _sensitivities(assessment.sensitivities))
     if assessment.projections:
         yield from _projections(assessment.projections, unit)
+
+
+def _sensitivities(scenarios: Sequence[Sensitivity]) -> Table:
+    """Show the verdict under each scenario, or each method's MSY where there is no verdict."""
+    if all(one.p_overfished is None and one.p_overfishing is None for one in scenarios):
+        refits = [(one.name, refit) for one in scenarios for refit in one.refits]
+        rows = [[name, refit.method, interval(refit.msy), refit.reason or ""] for name, refit in refits]
+        return table(["Scenario", "Method", "MSY", "No result"], rows)
+    rows = [
+        [one.name, one.category or "", percent(one.p_overfished), percent(one.p_overfishing), interval(one.b_bmsy)]
+        for one in scenarios
+    ]
+    return table(["Scenario", "Category", "Overfished", "Overfishing", "B/Bmsy"], rows)
 
 
 def _projections(projections: Sequence[Projection], unit: str) -> Iterator[RenderableType]:

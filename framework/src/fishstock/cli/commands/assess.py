@@ -82,7 +82,11 @@ def command(
 
 
 def _check_outputs(stock_file: Path, stock: Stock, outputs: list[str | None]) -> None:
-    taken = {path.resolve() for path in [stock_file, *(stock_file.parent / source.file for source in stock.sources)]}
+    from fishstock.readers.loading import locate
+
+    taken = {
+        path.resolve() for path in [stock_file, *(locate(stock_file.parent, source.file) for source in stock.sources)]
+    }
     for output in outputs:
         if output is not None:
             files.check_writable(output)
