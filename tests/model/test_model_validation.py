@@ -91,3 +91,12 @@ def test_full_draws_and_seconds_take_no_part_in_equality():
 def test_a_newer_format_is_refused_with_the_version_that_it_needs():
     with pytest.raises(InputError, match=r"format 2.*fishstock-core 3\.1"):
         Assessment.from_dict({"format": 2, "provenance": {"versions": {"fishstock-core": "3.1"}}})
+
+
+@pytest.mark.parametrize("size", [1, 2, 41, 500])
+def test_draws_are_summarised_by_their_quantiles(size):
+    draws = np.random.default_rng(size).lognormal(size=(2, size, 3))
+    series, estimate = Series.from_draws([1, 2, 3], draws), Estimate.from_draws(draws[0])
+    levels = [0.025, 0.5, 0.975]
+    assert np.array([series.low, series.value, series.high]) == pytest.approx(np.quantile(draws, levels, axis=(0, 1)))
+    assert [estimate.low, estimate.value, estimate.high] == pytest.approx(np.quantile(draws[0], levels))
