@@ -70,6 +70,17 @@ def test_the_oman_example_gives_the_papers_figures(root):
     assert any("spares fish below age 1" in warning for warning in later.warnings)
 
 
+def test_a_near_peak_counts_though_yield_climbs_again_under_absurd_fishing(root):
+    pattern = fishstock.load(root / "examples/oman-kingfish/stock.toml").at_age
+    settings = {"m": 0.4, "maturity_age": 2, "first_capture_age": 2.5}
+    peak = reference_points(pattern, **settings)["f_max"]
+    below, at, above, absurd = per_recruit(
+        pattern, multiplier=peak * np.array([0.99, 1, 1.01, 100]), **settings
+    ).yield_per_recruit
+    assert below < at > above
+    assert absurd > at
+
+
 @pytest.mark.parametrize(
     ("life", "unit", "expected"),
     [

@@ -64,6 +64,8 @@ def _result(basis: Basis, stock: Stock, options: Options, mortality: Mortality, 
         values["f_fmsy"], draws["f_fmsy"] = 1 / target, np.nan_to_num(1 / draws["f_target"])
     estimates = {name: uncertainty.estimate(value, draws[name]) for name, value in values.items() if value is not None}
     parameters = {name: estimates[name] for name in _PARAMETERS if name in estimates}
+    if found.recruitment is stock.recruitment and found.replacement is not None:  # No draw touches a given table.
+        parameters["replacement_ssb_per_recruit"] = Estimate(found.replacement)
     if curve := basis.catch_curve:
         parameters["z"] = Estimate(curve.z) if basis.smoothed_ages else Estimate(curve.z, *curve.interval)
     below_target = float(np.mean(draws["spr"] < options.target_spr))

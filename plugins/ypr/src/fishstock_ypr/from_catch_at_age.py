@@ -12,6 +12,9 @@ from fishstock_ypr.history import History
 from fishstock_ypr.thompson_bell import age_step
 from fishstock_ypr.tuning import by_whole_years, recent_catch_curve, require_fishing, yearly_z
 
+#: A last age with under this share of the peak catch is too thin to tell a plus group from chance, or to matter.
+_FEW_FISH = 0.01
+
 
 def from_catch_at_age(stock: Stock, m: float) -> Basis:
     table, life = stock.catch_at_age, stock.life_history
@@ -80,7 +83,7 @@ def _whole_years(table: CatchAtAge) -> tuple[FloatArray, FloatArray | None, list
 def _without_plus_group(catch: FloatArray, first_age: float) -> tuple[FloatArray, list[str]]:
     """Leave out old ages that were never caught, and a last age with more catch than the one before."""
     totals = np.trim_zeros(catch.sum(axis=0), "b")
-    if totals.size > 2 and totals[-3] > totals[-2] < totals[-1]:
+    if totals.size > 2 and totals[-3] > totals[-2] < totals[-1] and totals[-1] > _FEW_FISH * totals.max():
         warning = (
             f"The last age, {first_age + totals.size - 1:g}, has more catch than the one before it. "
             "It was taken for a plus group, and left out of the VPA."

@@ -6,11 +6,9 @@ from fishstock import Estimate, Stock
 from fishstock_ypr.basis import Basis
 from fishstock_ypr.mortality import Mortality
 from fishstock_ypr.options import Options
+from fishstock_ypr.solving import FAR
 from fishstock_ypr.thompson_bell import spawning_ratio
 from fishstock_ypr.uncertainty import Outcome, level_cv
-
-#: A peak beyond this multiple of the current F lies on a curve that is all but flat.
-_FAR = 5.0
 
 
 def notes(basis: Basis, stock: Stock, options: Options, mortality: Mortality, found: Outcome) -> Iterator[str]:
@@ -67,7 +65,7 @@ def _missing_points(found: Outcome, target_spr: float) -> Iterator[str]:
         return
     if points["f_max"] is None:
         yield "The yield curve has no peak, so there is no Fmax: yield per recruit goes on rising with F."
-    elif points["f_max"] > _FAR:
+    elif points["f_max"] > FAR:
         yield f"The yield curve peaks only at {points['f_max']:.3g} times the current F, far beyond what was observed."
     if points["f_01"] is None:
         yield "There is no F0.1: the slope of the yield curve never falls to a tenth of its first value."

@@ -11,6 +11,9 @@ from fishstock_ypr.thompson_bell import Schedule, spawning_ratio, ssb_per_recrui
 #: The RMMB that defines F50: Siddeek and Al-Hosni (1998).
 HALF = 0.5
 
+#: A multiple of the current F that is far beyond anything observed.
+FAR = 5.0
+
 #: The slope of the yield curve at F0.1, as a share of its slope with no fishing.
 _MARGINAL_YIELD = 0.1
 
@@ -42,12 +45,16 @@ def _first_root(life: Schedule, function: Callable[[ArrayLike], FloatArray]) -> 
 
 
 def f_max(life: Schedule) -> float | None:
-    """Return the multiplier of the greatest yield. A hump that harder fishing would overtop does not count."""
+    """Return the multiplier of the highest peak of yield.
+
+    Under an F so high that fish last a single step, yield can climb again. A far hump that this overtops is no peak.
+    """
     peaks = _falling_roots(life, lambda x: yield_slope(life, x))
     if not peaks:
         return None
-    yields = yield_per_recruit(life, [*peaks, _LADDER[-1] / life.f.max()])
-    return peaks[int(yields.argmax())] if yields[:-1].max() > yields[-1] * (1 + 1e-9) else None
+    limit = yield_per_recruit(life, _LADDER[-1] / life.f.max()) * (1 + 1e-9)
+    heights = dict(zip(peaks, yield_per_recruit(life, peaks), strict=True))
+    return max((x for x in peaks if x <= FAR or heights[x] > limit), key=heights.__getitem__, default=None)
 
 
 def f_01(life: Schedule) -> float | None:
