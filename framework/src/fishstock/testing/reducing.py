@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from functools import partial
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -61,9 +62,9 @@ def strip(stock: Stock, enough: Callable[[Stock], bool], drop: Callable[[str], b
     return stock
 
 
-def smaller(stock: Stock) -> Iterator[Stock]:
-    """Yield stocks that are one step smaller or simpler, the longest steps first."""
-    for step in _steps(stock):
+def smaller(stock: Stock, enough: Callable[[Stock], bool]) -> Iterator[Stock]:
+    """Yield stocks that are one step smaller or simpler, the longest steps first. The first is barely `enough`."""
+    for step in chain([partial(strip, stock, enough)], _long_steps(stock), _short_steps(stock)):
         try:
             candidate = step()
         except InputError:
@@ -72,14 +73,24 @@ def smaller(stock: Stock) -> Iterator[Stock]:
             yield candidate
 
 
-def _steps(stock: Stock) -> Iterator[Callable[[], Stock]]:
-    def change(**changes: Any) -> Callable[[], Stock]:
-        return partial(evolve, stock, **changes)
+def _changing(stock: Stock, **changes: Any) -> Callable[[], Stock]:
+    return partial(evolve, stock, **changes)
 
+
+def _long_steps(stock: Stock) -> Iterator[Callable[[], Stock]]:
+    change = partial(_changing, stock)
+    yield change(lengths=[evolve(sample, dated=None) for sample in stock.lengths])
+    for key in ("lengths", "indices"):
+        items = getattr(stock, key)
+        yield from (change(**{key: [item for item in items if item is not dropped]}) for dropped in items)
     yield change(species=None, notes=(), evidence=(), scenarios=())
     yield change(priors=Priors())
     yield change(life_history=LifeHistory(resilience=stock.life_history.resilience))
     yield from (partial(without, stock, part) for part in PARTS)
+
+
+def _short_steps(stock: Stock) -> Iterator[Callable[[], Stock]]:
+    change = partial(_changing, stock)
     if stock.catch:
         yield from (change(catch=catch) for catch in _catches(stock.catch))
     simplers: dict[str, Callable[[Any], Iterator[Any]]] = {"indices": _indices, "lengths": _samples}
@@ -87,7 +98,6 @@ def _steps(stock: Stock) -> Iterator[Callable[[], Stock]]:
         items = getattr(stock, key)
         for position, item in enumerate(items):
             before, after = items[:position], items[position + 1 :]
-            yield change(**{key: [*before, *after]})
             yield from (change(**{key: [*before, one, *after]}) for one in simpler(item))
     if table := stock.catch_at_age:
         for rows in _cuts(table.years.size):

@@ -12,7 +12,7 @@ from fishstock.testing.contract.rules import RULES, Rule
 from fishstock.testing.contract.verification import Breach, Verification
 from fishstock.text import listed
 
-_WIDTH = 110
+_WIDTH = 104
 _INDENT = "    "
 
 
@@ -91,7 +91,7 @@ def _brief_default(field: "attrs.Attribute[Any]") -> Any:
 
 def _literal(data: Any, indent: str) -> str:
     inner = indent + _INDENT
-    if len(flat := repr(data)) + len(inner) < _WIDTH - 20 or not isinstance(data, list | dict):
+    if len(flat := repr(data)) + len(inner) < _WIDTH or not isinstance(data, list | dict):
         return flat
     if isinstance(data, dict):
         lines = [f"{inner}{key!r}: {_literal(item, inner)}," for key, item in data.items()]

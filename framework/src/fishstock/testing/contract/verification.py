@@ -125,13 +125,19 @@ def _ending(trial: Trial) -> str:
 
 def _shrink(rule: Rule, trial: Trial, problem: str, seconds: float) -> Breach:
     """Take any step to a smaller stock that still breaks the rule, until none does or the time is up."""
-    deadline = time.monotonic() + seconds
+    deadline, method = time.monotonic() + seconds, trial.method
+    tried: set[Stock] = set()
+    passed = 0  # After a success, go on from the same step: those before it seldom work at once, and each costs a fit.
     while True:
-        for stock in smaller(trial.stock):
+        candidates = list(smaller(trial.stock, lambda stock: not cases.lacking(method, stock)))
+        for position in [*range(passed, len(candidates)), *range(min(passed, len(candidates)))]:
             if time.monotonic() >= deadline:
                 return Breach(rule, problem, trial.stock)
+            if (stock := candidates[position]) in tried:
+                continue
+            tried.add(stock)
             if found := _judge(rule, candidate := trial.on(stock))[1]:
-                trial, problem = candidate, found
+                trial, problem, passed = candidate, found, position
                 break
         else:
             return Breach(rule, problem, trial.stock)
