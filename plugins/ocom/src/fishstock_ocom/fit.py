@@ -27,7 +27,7 @@ _FEWEST_KEPT = 20
 _FEWEST_YEARS = 3
 
 #: The years before the last are summarised from this many draws. Quantiles of them all would take most of the time.
-_SERIES_DRAWS = 2_000
+_SERIES_DRAWS = 1_000
 
 #: A start range that ends below this B/k is at odds with an unfished start.
 _LIGHTLY_FISHED = 0.8
