@@ -120,7 +120,7 @@ def _judge(rule: Rule, trial: Trial) -> tuple[bool, str | None]:
 
 
 def _ending(trial: Trial) -> str:
-    return _USABLE if trial.run.usable else "did not converge" if trial.run.ok else "failed"
+    return _USABLE if trial.run.usable else "did not converge" if trial.run.ok else "gave none"
 
 
 def _shrink(rule: Rule, trial: Trial, problem: str, seconds: float) -> Breach:
