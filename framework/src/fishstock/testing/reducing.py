@@ -64,7 +64,8 @@ def strip(stock: Stock, enough: Callable[[Stock], bool], drop: Callable[[str], b
 
 def smaller(stock: Stock, enough: Callable[[Stock], bool]) -> Iterator[Stock]:
     """Yield stocks that are one step smaller or simpler, the longest steps first. The first is barely `enough`."""
-    for step in chain([partial(strip, stock, enough)], _long_steps(stock), _short_steps(stock)):
+    bare: Callable[[], Stock] = partial(strip, stock, enough)
+    for step in chain([bare], _long_steps(stock), _short_steps(stock)):
         try:
             candidate = step()
         except InputError:
