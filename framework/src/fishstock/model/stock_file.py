@@ -15,6 +15,7 @@ from fishstock.model.settings import Evidence, Scenario, VerdictSettings
 FORMAT = 1
 
 _year = checks.rule(lambda year: 1 <= year <= 9999, "a year of at most four digits")
+_width = checks.rule(lambda width: 0.001 <= width <= 10_000, "from 0.001 to 10,000")
 _not_empty = checks.rule(lambda names: isinstance(names, str) or len(names) > 0, "a name or a list of names")
 
 
@@ -94,7 +95,7 @@ class LengthKeys(TableKeys):
 
     name: str | None = field(default=None, validator=checks.not_blank)
     column: str | None = None
-    class_width: float | None = field(default=None, validator=checks.positive)
+    class_width: float | None = field(default=None, validator=_width)
     year: int | None = field(default=None, validator=_year)
     layout: str | None = None
     unit: str | None = field(default=None, validator=checks.not_blank)

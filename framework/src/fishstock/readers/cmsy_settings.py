@@ -9,26 +9,13 @@ from fishstock.model import FloatArray, InputError, LifeHistory, Priors
 from fishstock.model.stock_file import IndexKeys
 from fishstock.readers.spelling.cell import Cell, as_text, is_missing
 from fishstock.readers.spelling.numbers import small_number
+from fishstock.readers.spelling.words import word_set
 
 _RANGES = {"r": "r", "depletion_start": "stb", "depletion_mid": "intb", "depletion_end": "endb"}
 _SMALLEST_DEPLETION = 0.01
 #: Columns that describe a stock and do not affect its assessment.
-_DESCRIPTIONS = frozenset(
-    [
-        "stock",
-        "continent",
-        "region",
-        "subregion",
-        "group",
-        "name",
-        "englishname",
-        "speccode",
-        "source",
-        "minofyear",
-        "maxofyear",
-        "comment",
-        "comments",
-    ]
+_DESCRIPTIONS = word_set(
+    "stock continent region subregion group name englishname speccode source minofyear maxofyear comment comments"
 )
 
 

@@ -10,7 +10,7 @@ import attrs
 from fishstock.files import StrPath
 from fishstock.model import AbundanceIndex, InputError, LengthFrequency, Stock
 from fishstock.model.convert import structure
-from fishstock.model.errors import Faults
+from fishstock.model.errors import Fault, Faults
 from fishstock.model.stock_file import FORMAT, StockFile, TableKeys
 from fishstock.readers.cells.opening import check_file
 from fishstock.readers.cells.sheet import MAX_BYTES
@@ -53,8 +53,10 @@ def stock_from(data: Mapping[str, Any], file: Path) -> Stock:
         if (keys := _keys_of(key, entry)) is None:
             _check_file_exists(entry, place, file.parent, faults)
             continue
-        with faults.at(place):
+        try:
             tables[key].append((keys, getattr(parts, key)(place, keys)))
+        except InputError as error:
+            faults.found += [Fault(place, fault) for fault in error.faults]
     fields = {key: given[key] for key in _AS_THEY_ARE if key in given}
     name, scenarios = given.get("name") or _default_name(file), given.get("scenario", ())
     with faults.at():

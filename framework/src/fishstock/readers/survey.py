@@ -10,7 +10,6 @@ import attrs
 import numpy as np
 
 from fishstock.model import InputError
-from fishstock.model.errors import Faults
 from fishstock.model.stock_file import TableKeys
 from fishstock.readers.layouts.kinds import Kind, has_years, kinds_of
 from fishstock.readers.layouts.labels import species_columns
@@ -51,11 +50,14 @@ class _Seen(NamedTuple):
 
 def survey(files: Sequence[str], folder: Path, species: str | None, where: Mapping[str, Sequence[str]]) -> Survey:
     """Find what each file holds, with paths from `folder`. Raises `InputError`, as when a species must be chosen."""
-    found, faults, seen = Survey(), Faults(), list[_Seen]()
+    found, faults, seen = Survey(), list[str](), list[_Seen]()
     for file in dict.fromkeys(files):
-        with faults.at():
+        try:
             seen += _look_at(file, folder, species, where)
-    faults.raise_any()
+        except InputError as error:
+            faults += error.faults
+    if faults:
+        raise InputError(*faults)
     if absent := [name for name in where if not any(one.table.find(squeezed(name)) for one in seen)]:
         raise InputError(f"--where names the column {shown(absent[0])}, which no table has. Check its spelling.")
     for one in sorted(seen, key=lambda one: (one.kinds == ["errors"], not one.kinds)):

@@ -12,7 +12,6 @@ from fishstock import files
 from fishstock.cli import console
 from fishstock.model import InputError, Stock
 from fishstock.model.stock_file import FORMAT
-from fishstock.registry import registry
 from fishstock.text import listed
 
 
@@ -24,19 +23,14 @@ def command(stock_file: str, json_path: str | None) -> None:
 
     Nothing is fitted. Compare the years and totals with your own tables.
     """
-    from fishstock.readers.slips import likely_slips
+    from fishstock.assessing import input_warnings
     from fishstock.readers.summary import lacks_by_method
 
     stock = fishstock.load(stock_file)
     if json_path not in (None, "-"):
         _check_output(Path(stock_file), stock, json_path)
     lacks = lacks_by_method(stock)
-    warnings = [
-        *(warning for source in stock.sources for warning in source.warnings),
-        *likely_slips(stock),
-        *registry().check_options(stock),
-        *registry().problems,
-    ]
+    warnings = input_warnings(stock)
     if json_path != "-":
         console.show(*_render(stock, lacks))
     for warning in warnings:

@@ -4,7 +4,8 @@ import csv
 import re
 from collections.abc import Iterator, Sequence
 from functools import partial
-from itertools import chain, islice
+from itertools import chain, compress, islice
+from operator import mul
 from pathlib import Path
 
 from fishstock.model import InputError
@@ -51,15 +52,25 @@ def _separator(lines: Sequence[str], decimal: str | None) -> str:
         return _NO_SEPARATOR
     starts = [line[:_CHARACTERS_JUDGED] for line in lines]
     scores = {
-        mark: sum(_score(next(csv.reader([line], delimiter=mark, skipinitialspace=True))) for line in starts)
+        mark: [_score(next(csv.reader([line], delimiter=mark, skipinitialspace=True))) for line in starts]
         for mark in _SEPARATORS
         if any(mark in line for line in starts)
     }
-    best = max(scores, key=scores.__getitem__, default=_NO_SEPARATOR)
-    if best != "," and 2 * sum(best in line for line in starts) > len(starts):
+    weights = [_weight(line) for line in starts]
+    with_data = sum(compress(weights, map(any, zip(*scores.values(), strict=True))))
+    # A comma or a space may lie inside a number, so another mark that parts most lines of data comes first.
+    surer = [mark for mark in scores if mark != "," and 2 * sum(compress(weights, scores[mark])) > with_data]
+    totals = {mark: sum(map(mul, weights, scores[mark])) for mark in scores}
+    best = max(surer or scores, key=totals.__getitem__, default=_NO_SEPARATOR)
+    if surer and 3 * with_data >= sum(weights):
         return best
-    by_spaces = sum(_score(spaced.tokens(line)) for line in starts if " " in line)
-    return " " if by_spaces > scores.get(best, 0) else best
+    by_spaces = sum(_weight(line) * _score(spaced.tokens(line)) for line in starts if " " in line)
+    return " " if by_spaces > totals.get(best, 0) else best
+
+
+def _weight(line: str) -> int:
+    """Return how much a line counts. One that is mostly digits is surely data, and no title or note."""
+    return 10 if sum(map(str.isdigit, line)) > sum(map(str.isalpha, line)) else 1
 
 
 def _score(cells: Sequence[str]) -> int:

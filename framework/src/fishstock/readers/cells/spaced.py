@@ -8,6 +8,7 @@ import re
 from collections import Counter
 from collections.abc import Callable, Sequence
 from functools import partial
+from itertools import pairwise
 
 from fishstock.model import InputError
 from fishstock.readers.spelling.cell import is_missing
@@ -84,7 +85,7 @@ def _columns(pattern: re.Pattern[str], full: Sequence[str]) -> list[_Span]:
     """Return where each column lies on the line, if the columns are lined up."""
     found = [[token.span() for token in pattern.finditer(line)] for line in full]
     spans = [(min(a for a, _ in column), max(b for _, b in column)) for column in zip(*found, strict=True)]
-    lined_up = all(left[1] < right[0] for left, right in zip(spans, spans[1:], strict=False))
+    lined_up = all(left[1] < right[0] for left, right in pairwise(spans))
     return spans if lined_up and any("  " in line for line in full) else []
 
 

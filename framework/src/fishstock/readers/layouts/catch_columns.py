@@ -10,7 +10,7 @@ from fishstock.readers.layouts.series import value_columns
 from fishstock.readers.layouts.totals import agree, unnamed_total
 from fishstock.readers.spelling.cell import spans
 from fishstock.readers.spelling.units import unit_in
-from fishstock.readers.spelling.words import TIMES, core, is_bare_catch, squeezed, words
+from fishstock.readers.spelling.words import TIMES, core, is_bare_catch, squeezed, word_set, words
 from fishstock.readers.tables.amounts import not_negative
 from fishstock.readers.tables.table import Column, Mask, Table, names
 from fishstock.readers.tables.times import Dated
@@ -31,32 +31,9 @@ _EXPORTS = (
     _Export("Sea Around Us", ("year", "scientificname"), "tonnes"),
 )
 _DISCARDS = frozenset({"discard", "discards", "rejets", "descartes", "rejeicoes"})
-_FISH = frozenset(
-    [
-        "tuna",
-        "mackerel",
-        "cod",
-        "hake",
-        "haddock",
-        "herring",
-        "sardine",
-        "anchovy",
-        "marlin",
-        "swordfish",
-        "skipjack",
-        "yellowfin",
-        "bigeye",
-        "albacore",
-        "kawakawa",
-        "snapper",
-        "grouper",
-        "shrimp",
-        "lobster",
-        "thon",
-        "atun",
-        "merlu",
-        "merluza",
-    ]
+_FISH = word_set(
+    "tuna mackerel cod hake haddock herring sardine anchovy marlin swordfish skipjack yellowfin bigeye albacore "
+    "kawakawa snapper grouper shrimp lobster thon atun merlu merluza"
 )
 _NOT_CATCH = ("effort", "index", "error", "other", "count", "low", "high")
 

@@ -20,6 +20,7 @@ from fishstock.readers.tables.table import Column, Mask, Table, names
 from fishstock.readers.tables.times import Dated, Times, dated, in_year, warn_of_unsure_dates, year_column
 
 _WEIGHTS = frozenset({"rnd", "ggt", "hdd", "pdd", "gil", "w", "wt", "weight", "rw", "kg", "g"})
+_MAY_BE_SERIAL = frozenset({"no", "nr", "num", "number", "numero"})
 
 
 def check_one_kind(table: Table) -> None:
@@ -149,14 +150,17 @@ def _count_column(rows: Dated, lengths: Column, keys: LengthKeys) -> Column | No
     table = rows.table
     numeric = [one for one in rows.others if one is not lengths and not rows_of.is_label(one) and not one.missing.all()]
     found = [one for one in numeric if one.role == "count" or unit_in(one.heading) == "numbers"]
-    found = [column for column in found if not _numbers_the_fish(column)]
+    serial = [column for column in numeric if keys.layout != "counts" and _numbers_the_fish(column)]
+    found = [column for column in found if column not in serial]
+    if serial:
+        table.note(f"{names(serial)} was taken to number the fish, not to count them.")
     if len(found) > 1:
         raise table.fault(f"the columns {names(found)} could each hold the counts. Delete all but one.")
     if found:
         table.note(f"The counts are the column {found[0].name}.")
         return found[0]
     unknown = [one for one in numeric if one.role in ("unknown", "total", "catch") or core(one.heading) == ("value",)]
-    unknown = [column for column in unknown if not _numbers_the_fish(column)]
+    unknown = [column for column in unknown if column not in serial]
     if keys.layout == "counts":
         if len(unknown) != 1:
             raise table.fault("no one column of counts was found. Head it 'count'.")
@@ -171,9 +175,11 @@ def _count_column(rows: Dated, lengths: Column, keys: LengthKeys) -> Column | No
 
 
 def _numbers_the_fish(column: Column) -> bool:
-    """Whether a column such as "No" counts 1, 2, 3 down the rows, perhaps afresh in each sample."""
-    values = column.readings[column.codes, 0]
-    return values.size > 4 and bool(np.mean(np.diff(values) == 1) > 0.8)
+    """Whether a column such as "No" rises down the rows as serial numbers do, perhaps afresh in each sample."""
+    if column.role == "count" and _MAY_BE_SERIAL.isdisjoint(core(column.heading)):
+        return False
+    steps = np.diff(column.readings[column.codes, 0])
+    return steps.size > 2 and bool(np.mean(steps == 1) > 0.8 or (steps.size > 9 and (steps > 0).all()))
 
 
 def _distinct_parts(rows: Dated, keys: Sequence[FloatArray], counts: FloatArray, values: Sequence[Column]) -> Mask:

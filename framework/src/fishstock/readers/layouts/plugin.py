@@ -57,7 +57,7 @@ class Layout:
         holds: The kind of table: "catch", "index" or "lengths".
         matches: `matches(table)` says whether a `TableView` has this form.
         read: `read(table)` returns its data as a dict of columns in a built-in layout, such as year and catch, or
-            year, length and count. It may raise `InputError`. Keys such as `years` and `class_width` then apply as usual.
+            year, length and count. It may raise `InputError`. Keys such as `years` then apply as usual.
     """
 
     name: str = attrs.field(validator=[attrs.validators.instance_of(str), attrs.validators.min_len(1)])

@@ -20,81 +20,92 @@ TIMES: frozenset[Role] = frozenset({"year", "date", "season", "month", "quarter"
 NAMES: frozenset[Role] = frozenset({"species", "measure", "remark", "label"})
 
 
-def _set(text: str) -> frozenset[str]:
+def word_set(text: str) -> frozenset[str]:
     return frozenset(text.split())
 
 
-_FILLER = _set("of in the de du des d la le l en do da dos das del em")
-_UNITS = _set("t mt tm kt kg kgs g lb lbs ton tons tonne tonnes tonelada toneladas metric thousand thousands cm mm x")
+_FILLER = word_set("of in the de du des d la le l en do da dos das del em")
+_UNITS = word_set(
+    "t mt tm kt kg kgs g lb lbs ton tons tonne tonnes tonelada toneladas metric thousand thousands cm mm x"
+)
 _WHOLE: dict[Role, tuple[frozenset[str], frozenset[str]]] = {
     # A heading has the role if it has a word of the first set, and no word outside the two.
     "year": (
-        _set("year years yr yrs yy yyyy yearc annee annees an ano anos anio anno jahr"),
-        _set("fishing calendar catch landing sampling sample peche pesca financial fiscal ending"),
+        word_set("year years yr yrs yy yyyy yearc annee annees an ano anos anio anno jahr"),
+        word_set("fishing calendar catch landing sampling sample peche pesca financial fiscal ending"),
     ),
-    "date": (_set("date dates datetime fecha data datum"), _set("sample sampling landing catch capture muestreo time")),
+    "date": (
+        word_set("date dates datetime fecha data datum"),
+        word_set("sample sampling landing catch capture muestreo time"),
+    ),
     "season": (
-        _set("season saison campagne temporada campana safra epoca period periode periodo time"),
-        _set("fishing peche pesca"),
+        word_set("season saison campagne temporada campana safra epoca period periode periodo time"),
+        word_set("fishing peche pesca"),
     ),
-    "month": (_set("month months mon mois mes"), _set("start end first last")),
-    "quarter": (_set("quarter qtr qrt trimestre"), _set("")),
-    "day": (_set("day jour dia"), _set("")),
+    "month": (word_set("month months mon mois mes"), word_set("start end first last")),
+    "quarter": (word_set("quarter qtr qrt trimestre"), word_set("")),
+    "day": (word_set("day jour dia"), word_set("")),
     "remark": (
-        _set("note notes nota notas comment comments commentaire commentaires comentario comentarios remark remarks")
-        | _set("remarque remarques observaciones observacoes"),
-        _set(""),
+        word_set(
+            "note notes nota notas comment comments commentaire commentaires comentario comentarios remark remarks"
+        )
+        | word_set("remarque remarques observaciones observacoes"),
+        word_set(""),
     ),
-    "age": (_set("age ages edad edades idade idades"), _set("class group years year yr classe clase grupo")),
-    "low": (_set("low lower from desde min"), _set("class length size limit bound bin edge l")),
-    "high": (_set("high upper to hasta max"), _set("class length size limit bound bin edge l")),
+    "age": (word_set("age ages edad edades idade idades"), word_set("class group years year yr classe clase grupo")),
+    "low": (word_set("low lower from desde min"), word_set("class length size limit bound bin edge l")),
+    "high": (word_set("high upper to hasta max"), word_set("class length size limit bound bin edge l")),
     "length": (
-        _set("length lengths len lngt size sizes fl tl sl lf lt ljfl cl ml lmids midlength midlengths mid mids")
-        | _set("midpoint class bin bins longueur longueurs taille tailles talla tallas longitud comprimento tamanho"),
-        _set("fork total totale standard carapace mantle fish point group classes classe clase interval fourche")
-        | _set("furcal horquilla padrao media marca a"),
+        word_set("length lengths len lngt size sizes fl tl sl lf lt ljfl cl ml lmids midlength midlengths mid mids")
+        | word_set(
+            "midpoint class bin bins longueur longueurs taille tailles talla tallas longitud comprimento tamanho"
+        ),
+        word_set("fork total totale standard carapace mantle fish point group classes classe clase interval fourche")
+        | word_set("furcal horquilla padrao media marca a"),
     ),
     "count": (
-        _set("n no nb num nr number numbers count counts freq frequency frequence effectif effectifs nombre numero")
-        | _set("frecuencia frequencia individuals individus individuos ejemplares"),
-        _set("fish measured sampled raised caught poissons peces peixes at length"),
+        word_set("n no nb num nr number numbers count counts freq frequency frequence effectif effectifs nombre numero")
+        | word_set("frecuencia frequencia individuals individus individuos ejemplares"),
+        word_set("fish measured sampled raised caught poissons peces peixes at length"),
     ),
 }
-_SPECIES = _set("species specie sp spp stock stocks stockid taxon taxa espece especes especie especies asfis")
-_SPECIES_NAMES = _set("scientificname commonname englishname nomscientifique nombrecientifico nomecientifico sciname")
-_MEASURE = _set("unit units unite unidad unidade measure meas measurement mesure medida")
-_CATCH = _set(
+_SPECIES = word_set("species specie sp spp stock stocks stockid taxon taxa espece especes especie especies asfis")
+_SPECIES_NAMES = word_set(
+    "scientificname commonname englishname nomscientifique nombrecientifico nomecientifico sciname"
+)
+_MEASURE = word_set("unit units unite unidad unidade measure meas measurement mesure medida")
+_CATCH = word_set(
     "catch catches ct landing landings landed yield removals harvest production capture captures prise prises "
     "debarquement debarquements captura capturas desembarque desembarques desembarco desembarcos descargas"
 )
 _ANY: dict[Role, frozenset[str]] = {
     # A heading has the first of these roles for which it has any word.
-    "error": _set("se sd cv stderr std error errors sigma logse var variance"),
-    "other": _set(
+    "error": word_set("se sd cv stderr std error errors sigma logse var variance"),
+    "other": word_set(
         "percent pct share proportion ratio price prix precio preco usd eur revenue tac quota advice cumulative cum "
         "mean average avg moyenne promedio lower upper lci uci lcl ucl lwr upr ci score uncertainty temperature sst "
         "recruits recruitment msy bmsy fmsy change"
     ),
-    "index": _set(
+    "index": word_set(
         "cpue lpue cpua pue index indices indice abundance abondance abundancia bt biomass biomasse biomasa biomassa "
         "survey ssb tb rate per par por"
     ),
-    "effort": _set(
+    "effort": word_set(
         "effort esfuerzo esforco days jours dias hours hooks trips sets boats vessels fishers barcos bateaux navires"
     ),
 }
-_CODES = _set("code codigo id key type name nom group category status source flag")
-_LABELS = _set(
+_CODES = word_set("code codigo id key type name nom group category status source flag")
+_LABELS = word_set(
     "area subarea zone zona region division subdivision grid ground square lat lon latitude longitude fleet flota "
     "flotte frota gear engin arte country pays pais port puerto sex sexe sexo sector fishery week station haul trip "
     "vessel boat sample stratum layer"
 )
-_TOTAL = _set("total totals totale totaux totales totais tot subtotal subtotals sum somme suma soma")
-_ALL = _set("all tous toutes todos todas ensemble combined overall both")
-_MEAN = _set("mean average avg median moyenne media promedio")
-_SUMMARY = _TOTAL | _ALL | _MEAN | _set("min max sd n count")
-_ABOUT_A_STOCK = _CATCH | _TOTAL | _UNITS | _ANY["index"] | _set("status size spawning")
-_AMOUNT = _set("value valeur valor quantity quantite cantidad quantidade qty weight wt poids peso amount tonnage")
+_TOTAL = word_set("total totals totale totaux totales totais tot subtotal subtotals sum somme suma soma")
+_ALL = word_set("all tous toutes todos todas ensemble combined overall both")
+_MEAN = word_set("mean average avg median moyenne media promedio")
+_SUMMARY = _TOTAL | _ALL | _MEAN | word_set("min max sd n count")
+_ABOUT_A_STOCK = _CATCH | _TOTAL | _UNITS | _ANY["index"] | word_set("status size spawning")
+_AMOUNT = word_set("value valeur valor quantity quantite cantidad quantidade qty weight wt poids peso amount tonnage")
 _BRACKETS = re.compile(r"[(\[][^()\[\]]*[)\]]")
 
 

@@ -78,7 +78,7 @@ def _judged_mark(table: Table, column: Column) -> str:
     mark = evidence or custom
     if mark is None:
         raise table.fault(
-            f"{shown(text)} may be {text.replace(',', '')} or {text.replace(',', '.')}, and no other value tells which. "
+            f"{shown(text)} may be {text.replace(',', '')} or {text.replace(',', '.')}, and no other cell tells which. "
             'Set `decimal = "."` if the comma marks thousands, or `decimal = ","` if it is a decimal comma.',
             row,
             column,

@@ -72,11 +72,15 @@ def _why_skip(table: Table, key: Column, valid: Mask, row: int, last: int, has_n
         return "the header again"
     if row < last and text and role_of(text) == key.role != "unknown":
         raise table.fault("a second table begins here. Give each table its own file or sheet.", row)
-    if says_summary(text or next((column[row] for column in table.columns if column[row] != ""), "")) or any(
-        says_total(column[row]) for column in table.columns[:12] if column.role != "measure"
+    first = next((column[row] for column in table.columns if column[row] != ""), "")
+    labels = (column[row] for column in table.columns[:12] if column.role != "measure")
+    if (
+        says_summary(text)
+        or (says_summary(first) and (key.numeric[row] or not _is_mistyped(text)))
+        or any(map(says_total, labels))
     ):
         return "a total or a summary"
-    mistyped = 2 * sum(map(str.isdigit, text)) > len(text)
+    mistyped = _is_mistyped(text)
     if not has_numbers[row]:
         return None if mistyped and len(table.columns) == 1 else "a note"
     if not mistyped and begins_like_a_note(table, row):
@@ -89,6 +93,11 @@ def _why_skip(table: Table, key: Column, valid: Mask, row: int, last: int, has_n
         return None
     table.warn("this row was skipped as a note, though it holds numbers. Correct it if it is data.", row)
     return "a note"
+
+
+def _is_mistyped(text: str) -> bool:
+    """Whether a text is mostly digits, and so was meant as data."""
+    return 2 * sum(map(str.isdigit, text)) >= len(text) > 0
 
 
 def _is_sum(table: Table, key: Column, valid: Mask, row: int) -> bool:

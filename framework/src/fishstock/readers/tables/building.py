@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import count, islice, zip_longest
+from itertools import chain, count, islice, repeat, zip_longest
 
 import attrs
 import numpy as np
@@ -104,9 +104,8 @@ def _columns(rows: Iterable[Row], headings: Sequence[str]) -> tuple[NDArray[np.i
             known.append(defaultdict(count(1).__next__, {"": 0}))
             codes.append([np.zeros(total, dtype=np.int32)])
         by_column = zip_longest(*(cells for _, cells in batch), fillvalue="")
-        for seen, parts, cells in zip_longest(known, codes, by_column, fillvalue=None):
-            assert seen is not None and parts is not None
-            parts.append(np.fromiter(map(seen.__getitem__, cells or [""] * len(batch)), np.int32, len(batch)))
+        for seen, parts, cells in zip(known, codes, chain(by_column, repeat([""] * len(batch))), strict=False):
+            parts.append(np.fromiter(map(seen.__getitem__, cells), np.int32, len(batch)))
         numbers.append(np.array([number for number, _ in batch], dtype=np.int64))
         total += len(batch)
     everything = np.ones(total, dtype=np.bool_)

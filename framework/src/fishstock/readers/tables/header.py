@@ -1,7 +1,7 @@
 """Find the header among the titles, or find that there is none."""
 
 from collections.abc import Collection, Sequence
-from itertools import zip_longest
+from itertools import pairwise, zip_longest
 from typing import NamedTuple
 
 from fishstock.readers.spelling.cell import Cell, as_text, is_missing
@@ -84,7 +84,7 @@ def _is_row_of_periods(rows: _Rows, at: int) -> bool:
     if not any(is_datum(cell) for row in rows[at + 1 : at + 3] for cell in row):
         return False
     years = [small_number(rows[at][position]) for position in data]
-    if len(data) > 2 and all(abs(after - before) == 1 for before, after in zip(years, years[1:], strict=False)):
+    if len(data) > 2 and all(abs(after - before) == 1 for before, after in pairwise(years)):
         return True
     below = [cell for row in rows[at + 1 : at + 5] if is_datum(cell := _cell(row, data[0]))]
     if len(data) == 1 and (not below or not is_datum(_cell(rows[at + 1], data[0]))):
@@ -148,7 +148,7 @@ def _shifted(headings: list[str], body: _Rows) -> list[str]:
     if len(body) < 2 or any(len(row) != len(headings) + 1 or row[-1] == "" for row in body[:_BODY]):
         return headings
     names = [small_number(row[0]) for row in body[:_BODY]]
-    steps = {round(after - before, 6) for before, after in zip(names, names[1:], strict=False)}
+    steps = {round(after - before, 6) for before, after in pairwise(names)}
     numbered = steps == {1} and (names[0] == 1 or is_period(body[0][1])) and not is_period(body[0][0])
     classes = len(steps) == 1 and steps.pop() > 0 and all(map(is_period, headings))
     return ["", *headings] if numbered or classes else headings

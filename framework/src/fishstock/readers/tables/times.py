@@ -95,7 +95,7 @@ def year_column(table: Table, named: str | None, *, by_content: bool = True) -> 
     if named is not None:
         return table.named(named, "year_column")
     found = [column for column in table.with_role("year") if not column.missing.all()]
-    for when in ("date", "season"):
+    for when in ("date", "season", "month", "quarter"):
         found = found or [column for column in table.with_role(when) if _could_be_dates(column)]
     if not found and by_content:
         found = [column for column in table.columns if column.role == "unknown" and looks_like_years(column)]
