@@ -7,17 +7,22 @@ Winker, Carvalho and Kapur (2018), Fisheries Research 204: 275-288. With P = B/k
     ln C*(t)  ~ N(ln C(t), catch_cv)
     ln I(i,t) ~ N(ln(q_i k P(t)), sqrt(fixed variance(i,t) + u_i))
 
-A position holds ln r, ln k and ln m as standard scores of their priors, ln v, a coordinate for each u, ln(q k) for each
-q, and then ln P and the standard score of ln C* for each year in turn. A quantity that the options fix keeps its place,
-as a standard normal that touches nothing else.
+The model's parameters are, in order: ln r, ln k, ln m, ln v, each ln u, each ln(q k), and then for each year in turn
+ln P and the standard score of ln C*. A quantity that the options fix keeps its place in the sampler's position, as a
+standard normal that touches nothing else.
 
-The loops over years are short and free of branches, so that they vectorise.
+The position holds ln r and ln m as standard scores of their priors, and k, u and P in coordinates that are easier to
+sample: see `_capacity`, `_log_extra_variance` and `_states`. Each change has its Jacobian, so the posterior is the
+same. `to_parameters` undoes them all.
+
+The functions stay in one file because numba's cache watches only one. Their loops are short, so that they vectorise.
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
-from numba import uint64
+from numba import float64, uint64
 
 from fishstock.compiled import jit
 from fishstock.mcmc import fast_exp, fast_log, log_density
@@ -29,67 +34,108 @@ INDEX_SHAPE, INDEX_RATE = 0.001, 0.001
 # The published soft limits. Each adds -STIFFNESS x² to the log density, x being the distance beyond it in logs.
 STIFFNESS = 500.0
 LOWEST_DEPLETION, HIGHEST_DEPLETION = 0.02, 1.3
-HIGHEST_PROCESS_SD = 0.2
+HIGHEST_PROCESS_SD, HIGHEST_INDEX_SD = 0.2, 1.0
 #: The least that the median of next year's B/k can be.
 FLOOR = 0.001
 
-# The prior of ln u is flat from about -7 to a steep wall at 0, and a short index leaves it so. It is sampled as z, with
-# ln u = _TAIL z - _SPAN / (1 + e^z), which turns that box into a bell and stretches the wall.
+# These shape the coordinates only: they bear on speed, and not on the answer.
+_LOW_STRETCH, _LOW_WIDTH, _HIGH_STRETCH, _HIGH_WIDTH = 0.85, 0.3, 0.8, 0.1
 _SPAN, _TAIL = 10.0, 0.03
 
-# Places in the position.
+# Places in the position, and among the parameters.
 R, K, SHAPE, PROCESS, FIRST_VARIANCE = range(5)
-# Places in the constants. MEAN and SD are those of a prior in logs. FIXED_PROCESS is v, or 0 if v is estimated.
+# Places in the constants. MEAN and SD are those of a prior in logs. FIXED_PROCESS is v, or 0 if v is estimated. The
+# prior of each ln q is proportional to q^Q_POWER.
 R_MEAN, R_SD, K_MEAN, K_SD, SHAPE_MEAN, SHAPE_SD, PSI_MEAN, PSI_SD, END_MEAN, END_PRECISION = range(10)
 CATCH_CV, P_LIM, FIXED_PROCESS, Q_POWER, YEARS, OBSERVATIONS, VARIANCES, CATCHABILITIES = range(10, 18)
 CONSTANTS = 18
-# Rows of the table: the catch by year; five that describe each observation; and scratch space.
+# Rows of the table: the reported catch by year, and five that describe each observation of an index.
 CATCH, LOG_INDEX, FIXED_VARIANCE, YEAR, Q_GROUP, VARIANCE_GROUP = range(6)
-_STATE, _ERROR, _DEPLETION, _HARVEST, _GROWTH, _BY_STATE, _BY_SHAPE, _PULL, _SLOPE = range(6, 15)
-_EXTRA, _RESIDUAL, _VARIANCE = range(15, 18)
-ROWS = 18
+# Scratch rows by year: ln P, its slope by its coordinate and the slope of the log of that; the catch's standard score.
+_STATE, _JACOBIAN, _JACOBIAN_SLOPE, _ERROR = range(6, 10)
+# P, surplus production, the slopes of that by ln P and by m, and C*/k.
+_DEPLETION, _GROWTH, _GROWTH_BY_STATE, _GROWTH_BY_SHAPE, _HARVEST = range(10, 15)
+# The slopes of the log density by P + production and by ln P. Then scratch rows for the indices.
+_BY_SUPPLY, _BY_STATE, _EXTRA, _RESIDUAL, _VARIANCE = range(15, 20)
+ROWS = 20
 
 _LOG_LOWEST, _LOG_HIGHEST = math.log(LOWEST_DEPLETION), math.log(HIGHEST_DEPLETION)
-_LOG_HIGHEST_VARIANCE = 2 * math.log(HIGHEST_PROCESS_SD)
+_PROCESS_LIMIT, _INDEX_LIMIT = 2 * math.log(HIGHEST_PROCESS_SD), 2 * math.log(HIGHEST_INDEX_SD)
 _ONE, _TWO = uint64(1), uint64(2)  # unsigned indices spare numba its test for negative ones
 
-_part = jit(fastmath={"reassoc", "contract", "arcp", "nsz"}, forceinline=True)
+_REORDER = {"reassoc", "contract", "arcp", "nsz"}  # lets sums vectorise, while NaN and infinity keep their meaning
+_part = jit(fastmath=_REORDER, forceinline=True)
 
 
-def extra_variance(coordinate: FloatArray) -> FloatArray:
-    """Return u from the coordinate in which it is sampled."""
-    return np.exp(_TAIL * coordinate - _SPAN / 2 * (1 - np.tanh(coordinate / 2)))
+class _Capacity(NamedTuple):
+    """ln k, and the terms that it was found from: A, B, the peak h and the precision there. See `_capacity`."""
+
+    log_k: float
+    quadratic: float
+    linear: float
+    peak: float
+    precision: float
 
 
 @_part
-def _variance_prior(log_variance: float, shape: float, rate: float, log_limit: float) -> tuple[float, float]:
-    """Return the log density of ln(variance), with the soft limit on its sd, and the slope."""
-    scaled = rate * fast_exp(-log_variance)
-    excess = max(log_variance - log_limit, 0.0) / 2
-    return -shape * log_variance - scaled - STIFFNESS * excess**2, scaled - shape - STIFFNESS * excess
+def _first_state(constants: FloatArray) -> int:
+    return uint64(FIRST_VARIANCE + constants[VARIANCES] + constants[CATCHABILITIES])  # type: ignore[no-any-return]
 
 
 @_part
-def _states(position: FloatArray, table: FloatArray, first: int, years: int) -> float:
-    """Copy the states and catch errors to rows of their own. Return their soft limits and the errors' prior."""
+def _rates(position: FloatArray, constants: FloatArray) -> tuple[float, float, float]:
+    """Return r, m and v."""
+    r = fast_exp(constants[R_MEAN] + constants[R_SD] * position[R])
+    shape = fast_exp(constants[SHAPE_MEAN] + constants[SHAPE_SD] * position[SHAPE])
+    return r, shape, constants[FIXED_PROCESS] if constants[FIXED_PROCESS] else fast_exp(position[PROCESS])
+
+
+@_part
+def _log_extra_variance(coordinate: float) -> tuple[float, float, float]:
+    """Return ln u, its slope by its coordinate, and the slope of the log of that.
+
+    The prior of ln u is flat from about -7 to a steep wall at 0, and a short index leaves it so. A logistic curve with
+    sloping tails turns that box into a bell.
+    """
+    share = 1 / (1 + fast_exp(coordinate))
+    bell = _SPAN * share * (1 - share)
+    return _TAIL * coordinate - _SPAN * share, _TAIL + bell, bell * (2 * share - 1) / (_TAIL + bell)
+
+
+@_part
+def _ramp(distance: float, stretch: float, width: float) -> tuple[float, float, float]:
+    """Return stretch × max(distance, 0) with its corner rounded over `width`, and its first two derivatives."""
+    root = np.sqrt(distance**2 + width**2)
+    per_root = 1 / root
+    half = stretch / 2
+    return half * (distance + root), half * (1 + distance * per_root), half * width**2 * per_root**3
+
+
+@_part
+def _states(position: FloatArray, constants: FloatArray, table: FloatArray) -> None:
+    """Fill in each year's ln P and catch error.
+
+    ln P follows its coordinate between the soft limits, and moves five to seven times more slowly beyond them. A path
+    that runs into a limit is then slowed, where it would otherwise diverge.
+    """
+    first, years = _first_state(constants), uint64(constants[YEARS])
     for t in range(years):
         table[_STATE, t] = position[first + _TWO * t]
         table[_ERROR, t] = position[first + _TWO * t + _ONE]
-    total = 0.0
     for t in range(years):
-        state = table[_STATE, t]
-        excess = max(state - _LOG_HIGHEST, 0.0) + min(state - _LOG_LOWEST, 0.0)
-        total -= STIFFNESS * excess**2 + 0.5 * table[_ERROR, t] ** 2
-        table[_SLOPE, t] = -2 * STIFFNESS * excess
-    return total
+        below, below_slope, below_bend = _ramp(_LOG_LOWEST - table[_STATE, t], _LOW_STRETCH, _LOW_WIDTH)
+        above, above_slope, above_bend = _ramp(table[_STATE, t] - _LOG_HIGHEST, _HIGH_STRETCH, _HIGH_WIDTH)
+        table[_STATE, t] += below - above
+        table[_JACOBIAN, t] = 1 - below_slope - above_slope
+        table[_JACOBIAN_SLOPE, t] = (below_bend - above_bend) / table[_JACOBIAN, t]
 
 
 @_part
-def _production(table: FloatArray, years: int, r: float, shape: float, p_lim: float) -> None:
-    """Fill in each year's P, its surplus production, and the slopes of that by ln P and by m."""
+def _production(constants: FloatArray, table: FloatArray, r: float, shape: float) -> None:
+    """Fill in each year's P, its surplus production, and the slopes of that."""
+    years, p_lim, power = uint64(constants[YEARS]), constants[P_LIM], shape - 1
     for t in range(years):
         table[_DEPLETION, t] = fast_exp(table[_STATE, t])
-    power = shape - 1
     per_power, per_limit = 1 / power, 1 / p_lim
     for t in range(years):
         state, depletion = table[_STATE, t], table[_DEPLETION, t]
@@ -102,13 +148,95 @@ def _production(table: FloatArray, years: int, r: float, shape: float, p_lim: fl
         reduced = depletion < p_lim
         rate = r * depletion * (depletion * per_limit if reduced else 1.0)
         table[_GROWTH, t] = rate * room
-        table[_BY_STATE, t] = rate * (room * (2.0 if reduced else 1.0) - raised)
-        table[_BY_SHAPE, t] = rate * by_shape
+        table[_GROWTH_BY_STATE, t] = rate * (room * (2.0 if reduced else 1.0) - raised)
+        table[_GROWTH_BY_SHAPE, t] = rate * by_shape
 
 
 @_part
-def _transitions(table: FloatArray, years: int, log_k: float, catch_cv: float, variance: float) -> float:
-    """Return the sum of squared process deviations over v. _PULL gets the log density's slope by each median."""
+def _balance(table: FloatArray, t: int) -> tuple[float, float, float]:
+    """Return 1, the reported catch, and P + production, each over the next year's P."""
+    per_next = 1 / table[_DEPLETION, t + _ONE]
+    return per_next, table[CATCH, t] * per_next, (table[_DEPLETION, t] + table[_GROWTH, t]) * per_next
+
+
+@_part
+def _capacity(position: FloatArray, constants: FloatArray, table: FloatArray, variance: float) -> _Capacity:
+    """Return ln k from its coordinate, which is roughly its standard score given r, m, v and the path of P.
+
+    The path all but fixes k, so a weak index leaves a thin, bent ridge, and this straightens it. With h = 1/k, the
+    process errors add about B h - A h²/2 to the log density, and the priors of k and q about a ln h - b h. The sum
+    peaks where A h² - (B - b) h - a = 0, and the precision of ln h there is a + A h².
+    """
+    quadratic = linear = 0.0
+    for t in range(uint64(constants[YEARS] - 1)):
+        _, taken, supply = _balance(table, t)
+        quadratic += taken**2
+        linear += taken * (supply - 1)
+    quadratic, linear = quadratic / variance, linear / variance
+    power = 1 / constants[K_SD] ** 2 + constants[Q_POWER] * constants[CATCHABILITIES]
+    net = linear - fast_exp(constants[K_MEAN]) / constants[K_SD] ** 2
+    root = np.sqrt(net**2 + 4 * quadratic * power)
+    peak = (root + net) / (2 * quadratic) if net > 0 else 2 * power / (root - net)
+    precision = power + quadratic * peak**2
+    return _Capacity(position[K] / np.sqrt(precision) - fast_log(peak), quadratic, linear, peak, precision)
+
+
+@_part
+def _through_capacity(
+    position: FloatArray,
+    gradient: FloatArray,
+    constants: FloatArray,
+    table: FloatArray,
+    variance: float,
+    capacity: _Capacity,
+) -> float:
+    """Pass the slope by ln k, in `gradient[K]`, back to all that `_capacity` used. Return the log of its Jacobian."""
+    _, quadratic, linear, peak, precision = capacity
+    by_log_k, sd = gradient[K], 1 / np.sqrt(precision)
+    by_precision = -0.5 * (by_log_k * position[K] * sd + 1) / precision
+    by_linear = (2 * by_precision * quadratic * peak**2 - by_log_k) * peak / precision
+    by_quadratic = (by_precision * peak - by_linear) * peak
+    gradient[K] = by_log_k * sd
+    gradient[PROCESS] -= by_quadratic * quadratic + by_linear * linear
+    by_quadratic, by_linear = by_quadratic / variance, by_linear / variance
+    for t in range(uint64(constants[YEARS] - 1)):
+        per_next, taken, supply = _balance(table, t)
+        table[_BY_SUPPLY, t] += by_linear * taken * per_next
+        table[_BY_STATE, t + _ONE] -= taken * (2 * by_quadratic * taken + by_linear * (2 * supply - 1))
+    return fast_log(sd)
+
+
+@_part
+def _variance_prior(log_variance: float, shape: float, rate: float, log_limit: float) -> tuple[float, float]:
+    """Return the log density of ln(variance), with the soft limit on its sd, and the slope."""
+    scaled = rate * fast_exp(-log_variance)
+    excess = max(log_variance - log_limit, 0.0) / 2
+    return -shape * log_variance - scaled - STIFFNESS * excess**2, scaled - shape - STIFFNESS * excess
+
+
+@_part
+def _state_priors(gradient: FloatArray, constants: FloatArray, table: FloatArray, variance: float) -> float:
+    """Return the soft limits on P with their Jacobian, and the priors of the first and last P. Begin the slopes."""
+    years = uint64(constants[YEARS])
+    total = 0.0
+    for t in range(years):
+        excess = max(table[_STATE, t] - _LOG_HIGHEST, 0.0) + min(table[_STATE, t] - _LOG_LOWEST, 0.0)
+        total += fast_log(table[_JACOBIAN, t]) - STIFFNESS * excess**2
+        table[_BY_STATE, t] = -2 * STIFFNESS * excess
+    spread = constants[PSI_SD] ** 2 + variance
+    start, end = table[_STATE, 0] - constants[PSI_MEAN], table[_STATE, years - _ONE] - constants[END_MEAN]
+    table[_BY_STATE, 0] -= start / spread
+    table[_BY_STATE, years - _ONE] -= constants[END_PRECISION] * end
+    gradient[PROCESS] = 0.5 * (start**2 / spread - 1) * variance / spread
+    return float(total - 0.5 * (start**2 / spread + fast_log(spread) + constants[END_PRECISION] * end**2))
+
+
+@_part
+def _transitions(
+    gradient: FloatArray, constants: FloatArray, table: FloatArray, variance: float, log_k: float
+) -> float:
+    """Return the log density of the process errors and the catch errors. Set the slope by ln k, and by each error."""
+    years, catch_cv = uint64(constants[YEARS]), constants[CATCH_CV]
     for t in range(years):
         table[_HARVEST, t] = table[CATCH, t] * fast_exp(catch_cv * table[_ERROR, t] - log_k)
     squares, precision = 0.0, 1 / variance
@@ -117,68 +245,34 @@ def _transitions(table: FloatArray, years: int, log_k: float, catch_cv: float, v
         floored = median < FLOOR
         deviation = table[_STATE, t + _ONE] - fast_log(FLOOR if floored else median)
         squares += deviation**2
-        table[_PULL, t] = 0.0 if floored else deviation * precision / median
-        table[_SLOPE, t + _ONE] -= deviation * precision
-    table[_PULL, years - _ONE] = 0.0
-    return squares * precision
-
-
-@_part
-def _dynamics(position: FloatArray, gradient: FloatArray, constants: FloatArray, table: FloatArray) -> float:
-    """Return the log density of the states, with the priors of r, k, m and v. Set the gradient of those four."""
-    years, fixed = uint64(constants[YEARS]), constants[FIXED_PROCESS]
-    r = fast_exp(constants[R_MEAN] + constants[R_SD] * position[R])
-    shape = fast_exp(constants[SHAPE_MEAN] + constants[SHAPE_SD] * position[SHAPE])
-    variance = fixed if fixed else fast_exp(position[PROCESS])
-    _production(table, years, r, shape, constants[P_LIM])
-    squares = _transitions(
-        table, years, constants[K_MEAN] + constants[K_SD] * position[K], constants[CATCH_CV], variance
-    )
-
-    by_r = by_k = by_shape = 0.0
-    for t in range(years):
-        pull = table[_PULL, t]
-        by_r += pull * table[_GROWTH, t]
-        by_k += pull * table[_HARVEST, t]
-        by_shape += pull * table[_BY_SHAPE, t]
-        table[_SLOPE, t] += pull * (table[_DEPLETION, t] + table[_BY_STATE, t])
-    gradient[R] = constants[R_SD] * by_r - position[R]
-    gradient[K] = constants[K_SD] * by_k - position[K]
-    gradient[SHAPE] = constants[SHAPE_SD] * shape * by_shape - position[SHAPE]
-    total = -0.5 * (squares + position[R] ** 2 + position[K] ** 2 + position[SHAPE] ** 2)
-
-    start_variance = constants[PSI_SD] ** 2 + variance
-    start, end = table[_STATE, 0] - constants[PSI_MEAN], table[_STATE, years - _ONE] - constants[END_MEAN]
-    total -= 0.5 * (start**2 / start_variance + fast_log(start_variance) + constants[END_PRECISION] * end**2)
-    table[_SLOPE, 0] -= start / start_variance
-    table[_SLOPE, years - _ONE] -= constants[END_PRECISION] * end
-
-    if fixed:
-        gradient[PROCESS] = -position[PROCESS]
-        return total - 0.5 * position[PROCESS] ** 2
-    prior, slope = _variance_prior(position[PROCESS], PROCESS_SHAPE, PROCESS_RATE, _LOG_HIGHEST_VARIANCE)
+        table[_BY_SUPPLY, t] = 0.0 if floored else deviation * precision / median
+        table[_BY_STATE, t + _ONE] -= deviation * precision
+    table[_BY_SUPPLY, years - _ONE] = 0.0
+    by_log_k = errors = 0.0
+    for t in range(years):  # This leaves the slope by each catch error in its row.
+        pull = table[_BY_SUPPLY, t] * table[_HARVEST, t]
+        by_log_k += pull
+        errors += table[_ERROR, t] ** 2
+        table[_ERROR, t] = -table[_ERROR, t] - catch_cv * pull
     steps = constants[YEARS] - 1
-    gradient[PROCESS] = slope + 0.5 * (squares - steps + (start**2 / start_variance - 1) * variance / start_variance)
-    return total + prior - 0.5 * steps * position[PROCESS]
+    gradient[K] = by_log_k
+    gradient[PROCESS] += 0.5 * (squares * precision - steps)
+    return float(-0.5 * (squares * precision + steps * fast_log(variance) + errors))
 
 
 @_part
 def _observations(position: FloatArray, gradient: FloatArray, constants: FloatArray, table: FloatArray) -> float:
-    """Return the log density of the indices, with the priors of q and u. Set the gradient of those two."""
+    """Return the log density of the indices, with the priors of u and q k. Set the gradient of those two."""
     count, variances = uint64(constants[OBSERVATIONS]), uint64(constants[VARIANCES])
     first_u = uint64(FIRST_VARIANCE)
     first_q = first_u + variances
-    total = 0.0
-    table[_EXTRA, 0] = 0.0
+    total = table[_EXTRA, 0] = 0.0
     for group in range(variances):
-        z = position[first_u + group]
-        table[_EXTRA, group] = fast_exp(_TAIL * z - _SPAN / (1 + fast_exp(z)))
+        table[_EXTRA, group] = fast_exp(_log_extra_variance(position[first_u + group])[0])
         gradient[first_u + group] = 0.0
-    # A prior that is flat on q is proportional to q on the scale of ln q = ln(q k) - ln k.
     for group in range(uint64(constants[CATCHABILITIES])):
-        total += constants[Q_POWER] * (position[first_q + group] - constants[K_SD] * position[K])
+        total += constants[Q_POWER] * position[first_q + group]
         gradient[first_q + group] = constants[Q_POWER]
-        gradient[K] -= constants[Q_POWER] * constants[K_SD]
 
     for j in range(count):
         fitted = position[first_q + uint64(table[Q_GROUP, j])] + table[_STATE, uint64(table[YEAR, j])]
@@ -190,32 +284,89 @@ def _observations(position: FloatArray, gradient: FloatArray, constants: FloatAr
         table[_RESIDUAL, j] = residual * precision
         table[_VARIANCE, j] = 0.5 * precision * (residual**2 * precision - 1)
     for j in range(count):
-        table[_SLOPE, uint64(table[YEAR, j])] += table[_RESIDUAL, j]
+        table[_BY_STATE, uint64(table[YEAR, j])] += table[_RESIDUAL, j]
         gradient[first_q + uint64(table[Q_GROUP, j])] += table[_RESIDUAL, j]
         if variances:
             gradient[first_u + uint64(table[VARIANCE_GROUP, j])] += table[_VARIANCE, j]
 
     for group in range(variances):
-        z = position[first_u + group]
-        share = 1 / (1 + fast_exp(z))
-        bell = _SPAN * share * (1 - share)
-        prior, slope = _variance_prior(_TAIL * z - _SPAN * share, INDEX_SHAPE, INDEX_RATE, 0.0)
-        total += prior + fast_log(_TAIL + bell)
+        log_variance, jacobian, jacobian_slope = _log_extra_variance(position[first_u + group])
+        prior, slope = _variance_prior(log_variance, INDEX_SHAPE, INDEX_RATE, _INDEX_LIMIT)
+        total += prior + fast_log(jacobian)
         slope += gradient[first_u + group] * table[_EXTRA, group]
-        gradient[first_u + group] = slope * (_TAIL + bell) + bell * (2 * share - 1) / (_TAIL + bell)
+        gradient[first_u + group] = slope * jacobian + jacobian_slope
     return total
+
+
+@_part
+def _capacity_prior(gradient: FloatArray, constants: FloatArray, log_k: float) -> float:
+    """Return the prior of ln k, with the power of 1/k that a flat prior on each q = (q k)/k brings."""
+    score, power = (log_k - constants[K_MEAN]) / constants[K_SD], constants[Q_POWER] * constants[CATCHABILITIES]
+    gradient[K] -= score / constants[K_SD] + power
+    return float(-0.5 * score**2 - power * log_k)
+
+
+@_part
+def _process_prior(position: FloatArray, gradient: FloatArray, constants: FloatArray) -> float:
+    """Return the prior of ln v, and finish its gradient."""
+    if constants[FIXED_PROCESS]:
+        gradient[PROCESS] = -position[PROCESS]
+        return float(-0.5 * position[PROCESS] ** 2)
+    prior, slope = _variance_prior(position[PROCESS], PROCESS_SHAPE, PROCESS_RATE, _PROCESS_LIMIT)
+    gradient[PROCESS] += slope
+    return prior
+
+
+@_part
+def _through_production(
+    position: FloatArray, gradient: FloatArray, constants: FloatArray, table: FloatArray, shape: float
+) -> float:
+    """Pass the slopes by P + production back to r, m and the states. Return the priors of r and m."""
+    first, years = _first_state(constants), uint64(constants[YEARS])
+    by_log_r = by_shape = 0.0
+    for t in range(years):
+        pull = table[_BY_SUPPLY, t]
+        by_log_r += pull * table[_GROWTH, t]
+        by_shape += pull * table[_GROWTH_BY_SHAPE, t]
+        table[_BY_STATE, t] += pull * (table[_DEPLETION, t] + table[_GROWTH_BY_STATE, t])
+    for t in range(years):
+        gradient[first + _TWO * t] = table[_BY_STATE, t] * table[_JACOBIAN, t] + table[_JACOBIAN_SLOPE, t]
+        gradient[first + _TWO * t + _ONE] = table[_ERROR, t]
+    gradient[R] = constants[R_SD] * by_log_r - position[R]
+    gradient[SHAPE] = constants[SHAPE_SD] * shape * by_shape - position[SHAPE]
+    return float(-0.5 * (position[R] ** 2 + position[SHAPE] ** 2))
 
 
 @log_density
 def log_posterior(position: FloatArray, gradient: FloatArray, constants: FloatArray, table: FloatArray) -> float:
-    """Return the log posterior density, up to a constant, and set its gradient."""
-    years = uint64(constants[YEARS])
-    first = uint64(FIRST_VARIANCE + constants[VARIANCES] + constants[CATCHABILITIES])
-    total = _states(position, table, first, years)
-    total += _dynamics(position, gradient, constants, table)
+    """Return the log posterior density, up to a constant, and set its gradient. The order of the steps matters."""
+    r, shape, variance = _rates(position, constants)
+    _states(position, constants, table)
+    _production(constants, table, r, shape)
+    capacity = _capacity(position, constants, table, variance)
+
+    total = _state_priors(gradient, constants, table, variance)
+    total += _transitions(gradient, constants, table, variance, capacity.log_k)
     total += _observations(position, gradient, constants, table)
-    catch_cv = constants[CATCH_CV]
-    for t in range(years):
-        gradient[first + _TWO * t] = table[_SLOPE, t]
-        gradient[first + _TWO * t + _ONE] = -table[_ERROR, t] - catch_cv * table[_PULL, t] * table[_HARVEST, t]
-    return total
+    total += _capacity_prior(gradient, constants, capacity.log_k)
+
+    total += _through_capacity(position, gradient, constants, table, variance, capacity)
+    total += _through_production(position, gradient, constants, table, shape)
+    return total + _process_prior(position, gradient, constants)
+
+
+@jit((float64[:, ::1], float64[::1], float64[:, ::1]), fastmath=_REORDER)
+def to_parameters(positions: FloatArray, constants: FloatArray, table: FloatArray) -> None:
+    """Overwrite each row of `positions` with the model's parameters."""
+    first = _first_state(constants)
+    for row in range(positions.shape[0]):
+        position = positions[row]
+        r, shape, variance = _rates(position, constants)
+        _states(position, constants, table)
+        _production(constants, table, r, shape)
+        position[K] = _capacity(position, constants, table, variance).log_k
+        position[R], position[SHAPE], position[PROCESS] = np.log(r), np.log(shape), np.log(variance)
+        for place in range(FIRST_VARIANCE, FIRST_VARIANCE + int(constants[VARIANCES])):
+            position[place] = _log_extra_variance(position[place])[0]
+        for t in range(uint64(constants[YEARS])):
+            position[first + _TWO * t] = table[_STATE, t]

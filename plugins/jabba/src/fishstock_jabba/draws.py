@@ -1,4 +1,4 @@
-"""From the sampler's positions to the model's quantities, in the user's units."""
+"""From the model's parameters to named quantities, in the user's units."""
 
 import numpy as np
 from attrs import frozen
@@ -8,7 +8,7 @@ from fishstock.model import FloatArray
 from fishstock_jabba import density
 from fishstock_jabba.priors import log_moments
 from fishstock_jabba.problem import Problem
-from fishstock_jabba.target import constants, first_catchability, first_state
+from fishstock_jabba.target import first_catchability, first_state
 
 
 @frozen(eq=False, kw_only=True)
@@ -35,17 +35,15 @@ class Draws:
         return self.r / self.shape
 
 
-def name_draws(problem: Problem, positions: FloatArray, rng: np.random.Generator) -> Draws:
-    """Return the quantities that `positions`, indexed (chain, draw, parameter), stand for."""
-    known, first = constants(problem), first_state(problem)
-    r = np.exp(known[density.R_MEAN] + known[density.R_SD] * positions[..., density.R])
-    k = np.exp(known[density.K_MEAN] + known[density.K_SD] * positions[..., density.K]) * problem.largest_catch
-    shape = np.exp(known[density.SHAPE_MEAN] + known[density.SHAPE_SD] * positions[..., density.SHAPE])
-    fixed_sd = problem.fixed_process_sd
-    process_sd = np.full(r.shape, fixed_sd) if fixed_sd else np.exp(positions[..., density.PROCESS] / 2)
-    states = positions[..., first::2]
+def name_draws(problem: Problem, parameters: FloatArray, rng: np.random.Generator) -> Draws:
+    """Return the quantities that `parameters`, indexed (chain, draw, parameter), stand for."""
+    first = first_state(problem)
+    r, shape = np.exp(parameters[..., density.R]), np.exp(parameters[..., density.SHAPE])
+    k = np.exp(parameters[..., density.K]) * problem.largest_catch
+    process_sd = np.exp(parameters[..., density.PROCESS] / 2)
+    states = parameters[..., first::2]
     depletion = np.exp(states)
-    catch = problem.catch.values * np.exp(problem.options.catch_cv * positions[..., first + 1 :: 2])
+    catch = problem.catch.values * np.exp(problem.options.catch_cv * parameters[..., first + 1 :: 2])
 
     psi = _draw_psi(problem, states[..., 0], process_sd, rng)
     growth = surplus_production(depletion, r[..., None], shape[..., None], problem.options.p_lim)
@@ -60,8 +58,8 @@ def name_draws(problem: Problem, positions: FloatArray, rng: np.random.Generator
         depletion=depletion,
         catch=catch,
         process_deviation=states - np.log(medians),
-        catchability=_qk(problem, positions) / k[..., None],
-        extra_variance=_extra_variance(problem, positions),
+        catchability=_qk(problem, parameters) / k[..., None],
+        extra_variance=_extra_variance(problem, parameters),
     )
 
 
@@ -75,13 +73,13 @@ def _draw_psi(
     return np.exp(mean + weight * (first_state - mean) + noise)
 
 
-def _qk(problem: Problem, positions: FloatArray) -> FloatArray:
+def _qk(problem: Problem, parameters: FloatArray) -> FloatArray:
     places = [first_catchability(problem) + index.q_group for index in problem.indices]
-    return np.exp(positions[..., places]) * np.array([problem.index_unit(index) for index in problem.indices])
+    return np.exp(parameters[..., places]) * np.array([problem.index_unit(index) for index in problem.indices])
 
 
-def _extra_variance(problem: Problem, positions: FloatArray) -> FloatArray:
+def _extra_variance(problem: Problem, parameters: FloatArray) -> FloatArray:
     if not problem.n_variances:
-        return np.zeros((*positions.shape[:2], len(problem.indices)))
+        return np.zeros((*parameters.shape[:2], len(problem.indices)))
     places = [density.FIRST_VARIANCE + index.variance_group for index in problem.indices]
-    return density.extra_variance(positions[..., places])
+    return np.exp(parameters[..., places])

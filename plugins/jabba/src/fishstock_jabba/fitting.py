@@ -4,7 +4,7 @@ import numpy as np
 from attrs import evolve
 
 from fishstock import MethodError, Result, Stock
-from fishstock.mcmc import Posterior, sample
+from fishstock.mcmc import Posterior, Target, sample
 from fishstock.model import FloatArray
 from fishstock_jabba import density
 from fishstock_jabba.draws import name_draws
@@ -13,14 +13,15 @@ from fishstock_jabba.problem import Problem
 from fishstock_jabba.remarks import notes_for, warnings_for
 from fishstock_jabba.starts import starting_points
 from fishstock_jabba.summary import summarise
-from fishstock_jabba.target import build_target
+from fishstock_jabba.target import build_target, parameters
 
 
 def fit(stock: Stock, options: Options, rng: np.random.Generator) -> Result:
     """Sample the posterior and summarise it."""
     problem = Problem.of(stock, options)
-    posterior = _sample(problem, rng)
-    result = summarise(problem, name_draws(problem, posterior.draws, rng))
+    target = build_target(problem)
+    posterior = _sample(target, starting_points(problem, rng), rng)
+    result = summarise(problem, name_draws(problem, parameters(target, posterior.draws), rng))
     return evolve(
         result,
         converged=posterior.converged,
@@ -30,14 +31,12 @@ def fit(stock: Stock, options: Options, rng: np.random.Generator) -> Result:
     )
 
 
-def _sample(problem: Problem, rng: np.random.Generator) -> Posterior:
-    target, starts = build_target(problem), starting_points(problem, rng)
+def _sample(target: Target, starts: FloatArray, rng: np.random.Generator) -> Posterior:
+    def monitor(positions: FloatArray) -> dict[str, FloatArray]:
+        logs = parameters(target, positions)  # The diagnostics go by ranks, so logs serve.
+        return {"r": logs[..., density.R], "k": logs[..., density.K], "depletion": logs[..., -2]}
+
     try:
-        return sample(target, starts, rng, _monitored)
+        return sample(target, starts, rng, monitor)
     except ValueError as error:
         raise MethodError(str(error)) from error
-
-
-def _monitored(positions: FloatArray) -> dict[str, FloatArray]:
-    """The diagnostics go by ranks, so the logs of r, k and the last year's depletion serve as they are sampled."""
-    return {"r": positions[..., density.R], "k": positions[..., density.K], "depletion": positions[..., -2]}

@@ -1,5 +1,6 @@
 """What a stock must have for JABBA to run."""
 
+from collections.abc import Sequence
 from difflib import get_close_matches
 
 from fishstock import Need, Stock
@@ -7,8 +8,8 @@ from fishstock_jabba.indices import FEWEST_YEARS, usable_indices, years_by_q
 from fishstock_jabba.options import Options, groups_of
 
 
-def _has_r(stock: Stock, options: Options) -> bool:
-    return bool(options.r or stock.priors.r or stock.life_history.resilience)
+def _has_r(stock: Stock, options: Options) -> bool | Sequence[str]:
+    return options.r is not None or Need.named("r").met(stock, options)
 
 
 def _has_index_or_depletion(stock: Stock, options: Options) -> bool:

@@ -24,11 +24,18 @@ def first_state(problem: Problem) -> int:
 def build_target(problem: Problem) -> Target:
     """Return the posterior to sample."""
     return Target(
-        density.log_posterior, constants(problem), _table(problem), n_global=first_state(problem), bandwidth=2
+        density.log_posterior, _constants(problem), _table(problem), n_global=first_state(problem), bandwidth=2
     )
 
 
-def constants(problem: Problem) -> FloatArray:
+def parameters(target: Target, positions: FloatArray) -> FloatArray:
+    """Return the model's parameters at `positions`, in the same shape. `density` gives their order."""
+    found = np.array(positions, dtype=float, order="C")
+    density.to_parameters(found.reshape(-1, found.shape[-1]), target.constants, target.table)
+    return found
+
+
+def _constants(problem: Problem) -> FloatArray:
     """Return the density's constants, with k in units of the largest catch."""
     priors, options = problem.priors, problem.options
     values = np.zeros(density.CONSTANTS)
