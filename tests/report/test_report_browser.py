@@ -8,6 +8,8 @@ import pytest
 import report_samples as samples
 
 from fishstock import report
+from fishstock.report.document import Document, Table
+from fishstock.report.page import html
 
 PHONE = {"width": 390, "height": 800}
 A4_INSIDE_MARGINS = {"width": 673, "height": 986}
@@ -51,3 +53,13 @@ def test_a_page_needs_nothing_outside_and_fits_a_phone_and_a_sheet(write, browse
     page.set_viewport_size(A4_INSIDE_MARGINS)
     page.emulate_media(media="print")
     assert page.evaluate("document.documentElement.scrollWidth") == A4_INSIDE_MARGINS["width"]
+
+
+def test_a_sortable_page_may_run_its_script(browser, tmp_path):
+    table = Table("t", "Stocks", ["Stock", "B/Bmsy"], [["cod", 10.0], ["hake", 0.5], ["ling", 2.0]])
+    path = tmp_path / "page.html"
+    path.write_text(html(Document("Batch", "Stocks", [table], sortable=True)), encoding="utf-8")
+    page = browser.new_page(offline=True)
+    page.goto(path.as_uri())
+    page.get_by_role("button", name="B/Bmsy").click()
+    assert page.locator("tbody th").all_inner_texts() == ["hake", "ling", "cod"]

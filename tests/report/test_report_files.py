@@ -97,6 +97,7 @@ def test_compare_finds_what_changed_and_nothing_else():
     assert changed["Data", "Catch", "Years"] == ["2001–2018", "2001–2020"]
     assert changed["Options", "surplus", "variant"] == ["fancy", "plain"]
     assert [place for place in changed if place[0] == "Priors"] == [("Priors", "Used by surplus", "End B/k")]
+    assert changed["Options", "Run", "Methods"] == ["surplus", "broken, sizes, surplus"]
     assert ("Results", "surplus", "MSY (t)") not in changed
     assert changed["Results", "sizes (net)", "SPR"] == ["", "0.30 (0.24–0.38)"]
 

@@ -63,7 +63,7 @@ def test_the_page_gives_the_verdict_and_what_a_reader_must_be_told(full):
         "Length, 0.5, set by the user. Only one port was sampled.",
         "SPR and F/M are proxies",
         "filled in, not reported: 2004–2005 and 2009",
-        "This method failed, and has no say in the verdict No pair of r and k was viable.",
+        "This method failed, and has no say in the verdict Reason: no pair of r and k was viable.",
         "hungry: needs life_history.m",
         "The refit to 2018 was not used: it did not converge",
         "A made-up source (2020).",

@@ -1,5 +1,6 @@
 """What differs between assessments: in the results, the data, the priors and the options."""
 
+from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from itertools import pairwise
 from typing import NamedTuple
@@ -71,8 +72,16 @@ def items(assessments: Sequence[Assessment]) -> list[Item]:
         columns = [list(read(one)) for one in assessments]
         if topic == "Data":
             columns = [own + revised for own, revised in zip(columns, [[], *revisions], strict=True)]
+        elif topic != "Results":
+            columns = _shared_groups(columns)
         found += _side_by_side(topic, columns)
     return found
+
+
+def _shared_groups(columns: list[list[_Fact]]) -> list[list[_Fact]]:
+    """Leave out the settings of a method, and the version of a package, that only one assessment used."""
+    uses = Counter(group for column in columns for group in {fact.group for fact in column})
+    return [[fact for fact in column if uses[fact.group] > 1] for column in columns]
 
 
 def _side_by_side(topic: str, columns: list[list[_Fact]]) -> list[Item]:
@@ -217,5 +226,7 @@ def _options(assessment: Assessment) -> Iterator[_Fact]:
         yield _Fact("Verdict", f"Weight of {line}", f"{given.weight:g}: {given.reason}")
     for result in assessment.results:
         yield from (_Fact(result.method, name, setting(value)) for name, value in result.options.items())
+    ran = sorted({result.method for result in assessment.results if result.state != "skipped"})
+    yield _Fact("Run", "Methods", ", ".join(ran))
     yield _Fact("Run", "Seed", str(assessment.provenance.seed))
-    yield from (_Fact("Run", name, version) for name, version in assessment.provenance.versions.items())
+    yield from (_Fact(name, "Version", version) for name, version in assessment.provenance.versions.items())

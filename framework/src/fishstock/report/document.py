@@ -138,13 +138,17 @@ Block = Chart | Table | Paragraph | Points | Answers | Section
 
 @frozen
 class Document:
-    """A whole page. `kind` stands above the title, and `subject`, such as a species, in italics below it."""
+    """A whole page. `kind` stands above the title, and `subject`, such as a species, in italics below it.
+
+    In a `sortable` page, a click on a column's heading sorts its table. No other page has a script.
+    """
 
     kind: str
     title: str
     blocks: list[Block] = field(converter=_blocks)
     subject: str = ""
     byline: str = ""
+    sortable: bool = False
 
 
 def walk(blocks: Iterable[Block]) -> Iterator[Block]:

@@ -7,7 +7,7 @@ from fishstock.report.document import Block, Paragraph, points, present
 from fishstock.report.page import render
 from fishstock.report.tables import analyses, data, management, results, verdict
 from fishstock.report.tables.build import table
-from fishstock.report.words import sentence
+from fishstock.report.words import capital, sentence
 
 #: Stands in for the stock of a result that is shown alone, whose units are then unknown.
 _NO_STOCK = Stock(name="unknown")
@@ -44,7 +44,7 @@ def _name(stock: Stock) -> str:
 
 def _result(result: Result) -> list[Block | None]:
     if result.state != "ok":
-        return [Paragraph(sentence(f"{result.state}: {result.reason}"))]
+        return [Paragraph(sentence(f"{capital(result.state)}: {result.reason}"))]
     quantities = management.result_quantities(result, _NO_STOCK).items()
     return [
         results.warnings(result),

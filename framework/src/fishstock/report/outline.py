@@ -62,9 +62,9 @@ def _evidence(assessment: Assessment) -> Section:
         "Evidence",
         [
             evidence_chart(assessment),
+            kobe_chart(assessment),
             verdict.evidence_table(assessment.verdict, assessment),
             points("Why each line has its weight", verdict.weights(assessment)),
-            kobe_chart(assessment),
             verdict.quadrants_table(assessment),
             verdict.records_table(assessment.verdict),
         ],
@@ -77,7 +77,7 @@ def _management(assessment: Assessment) -> Section:
 
 def _data(assessment: Assessment) -> Section:
     stock = assessment.stock
-    doubts = [f"{source.file}: {warning}" for source in stock.sources for warning in source.warnings]
+    doubts = [warning for source in stock.sources for warning in source.warnings]
     return Section(
         "Data",
         [
@@ -103,7 +103,7 @@ def _result(result: Result, stock: Stock) -> Iterator[Block | None]:
     if result.state == "failed":
         yield points(
             "This method failed, and has no say in the verdict",
-            [sentence(result.reason or ""), *result.warnings],
+            [sentence(f"Reason: {result.reason}"), *result.warnings],
             warning=True,
         )
         return

@@ -1,9 +1,11 @@
-"""A document as one HTML page that needs nothing else: no script, no font and no picture from outside."""
+"""A document as one HTML page that needs nothing else: nothing is fetched from outside."""
 
 import base64
+import hashlib
 import logging
 from collections import Counter
 from functools import cache
+from importlib import resources
 from typing import NamedTuple
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
@@ -36,7 +38,14 @@ _LEFT_OUT = Picture("This figure is left out, to keep the page small. The option
 def html(document: Document) -> str:
     """Return the whole page."""
     blocks = list(walk(document.blocks))
-    return render("page.html", document=document, numbers=numbers(document), pictures=_pictures(blocks))
+    script = _sorting_script() if document.sortable else None
+    return render("page.html", document=document, numbers=numbers(document), pictures=_pictures(blocks), script=script)
+
+
+def _sorting_script() -> dict[str, str]:
+    """Return the script, and the hash by which the page's security policy lets it alone run."""
+    code = (resources.files("fishstock.report") / "templates" / "sort.js").read_text(encoding="utf-8")
+    return {"code": code, "hash": base64.b64encode(hashlib.sha256(code.encode("utf-8")).digest()).decode("ascii")}
 
 
 def render(template: str, **values: object) -> str:

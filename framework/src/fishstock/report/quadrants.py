@@ -1,6 +1,7 @@
 """The chance of each quadrant of the Kobe plot, which always adds up to the stated chances of the two questions."""
 
 from collections.abc import Sequence
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -63,7 +64,8 @@ def _both(overfished: float, overfishing: float, result: Result | None) -> float
 
     Ranks, because recalibration moves the two chances away from those of the draws but keeps their order.
     """
-    draws = result and (paired_draws(result, "b_bmsy", "f_fmsy") or paired_draws(result, "spr", "f_m"))
+    names = product(["b_bmsy", "spr"], ["f_fmsy", "f_m"])
+    draws = result and next(filter(None, (paired_draws(result, *pair) for pair in names)), None)
     if not draws:
         return overfished * overfishing
     biomass, fishing = ((values.argsort().argsort() + 0.5) / values.size for values in draws)

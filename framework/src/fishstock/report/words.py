@@ -48,6 +48,7 @@ class _Labelled(Protocol):
 
 def threshold(name: str, result: Result) -> float | None:
     """Return the value of a quantity at which this result's status changes, if there is one."""
+    name = name.removesuffix("_smoothed")
     target = result.parameters.get("target_spr") if name == "spr" else None
     return target.value if target and target.value > 0 else THRESHOLDS.get(name)
 
@@ -99,9 +100,9 @@ def same_result(first: _Labelled, second: _Labelled) -> bool:
 
 
 def sentence(text: str) -> str:
-    """Return `text` with a capital and a full stop."""
+    """Return `text` with a full stop. Its first letter stays as it is, since it may be a symbol."""
     text = text.strip()
-    return capital(text) + ("" if not text or text.endswith((".", "?", "!")) else ".")
+    return text + ("" if not text or text.endswith((".", "?", "!")) else ".")
 
 
 def capital(text: str) -> str:

@@ -14,7 +14,7 @@ from fishstock.report.figures import marks
 from fishstock.report.figures.marks import Row
 from fishstock.report.figures.style import BLUE, GREY, INK, VERMILION, colour, dash, marker
 from fishstock.report.tables.analyses import horizons
-from fishstock.report.words import THRESHOLDS, amount, catch_unit, label
+from fishstock.report.words import amount, catch_unit, label
 
 #: The years of history that are shown before a retrospective's peels or a projection.
 _HISTORY = 20
@@ -39,7 +39,8 @@ def _ramp(place: int, count: int) -> str:
 def retrospective_chart(retrospective: Retrospective, assessment: Assessment) -> Chart | None:
     result = _result_of(retrospective, assessment)
     peeled = list(dict.fromkeys(name for peel in retrospective.peels if peel.reason is None for name in peel.series))
-    names = [name for name in THRESHOLDS if name in peeled][:2] or peeled[:4]
+    # SPR is estimated a year at a time, so only its smoothed form can change with later years.
+    names = [name for name in peeled if name != "spr" or "spr_smoothed" not in peeled][:4]
     parts = []
     for name in names:
         rho = retrospective.rho.get(name)
@@ -87,7 +88,7 @@ def sensitivity_chart(assessment: Assessment) -> Chart | None:
         rows = [Row("As assessed", _finding(verdict, name), INK, strong=True)]
         for one in scenarios:
             moved = one.category != verdict.category
-            rows.append(Row(one.name + "*" * moved, _finding(one, name), VERMILION if moved else BLUE))
+            rows.append(Row("* " * moved + one.name, _finding(one, name), VERMILION if moved else BLUE))
         if any(row.estimate for row in rows):
             draw = partial(_scenarios, rows=rows, chance=name.startswith("p_"))
             parts.append((Panel(title, draw, axis, height=marks.rows_height([row.label for row in rows])), ""))

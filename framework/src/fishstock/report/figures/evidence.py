@@ -17,19 +17,7 @@ def evidence_chart(assessment: Assessment) -> Chart | None:
         ("Biomass: below 1 is overfished", "b_bmsy", _rows(assessment, "b_bmsy", "spr")),
         ("Fishing: above 1 is overfishing", "f_fmsy", _rows(assessment, "f_fmsy", "f_m")),
     ]
-    parts = [
-        (
-            Panel(
-                title,
-                partial(forest, rows=rows, reference=1.0),
-                label(name),
-                height=rows_height([row.label for row in rows]),
-            ),
-            "",
-        )
-        for title, name, rows in sides
-        if any(row.estimate for row in rows)
-    ]
+    parts = [_panel(*side) for side in sides]
     caption = (
         "Points are estimates and bars are 95% intervals, as the verdict counts them; an arrow marks a bar that runs "
         "off the axis. A diamond pools the methods on one line of evidence, whose weight is in brackets."
@@ -45,6 +33,14 @@ def evidence_chart(assessment: Assessment) -> Chart | None:
     return chart("evidence", "The evidence, line by line", parts, caption)
 
 
+def _panel(title: str, name: str, rows: list[Row]) -> tuple[Panel, str] | None:
+    if not any(row.estimate for row in rows):
+        return None
+    axis = label(name) + " or its proxy" * any(row.hollow for row in rows)
+    height = rows_height([row.label for row in rows])
+    return Panel(title, partial(forest, rows=rows, reference=1.0), axis, height=height), ""
+
+
 def _rows(assessment: Assessment, name: str, proxy: str) -> list[Row]:
     rows = []
     for place, line in enumerate(assessment.verdict.lines):
@@ -55,4 +51,5 @@ def _rows(assessment: Assessment, name: str, proxy: str) -> list[Row]:
             rows.append(
                 Row(one.title + "*" * one.recalibrated, direct or stand_in, colour(place), hollow=bool(stand_in))
             )
-    return [*rows, Row("Verdict", getattr(assessment.verdict, name), INK, strong=True)]
+    overall = getattr(assessment.verdict, name)
+    return [*rows, Row("Verdict", overall, INK, strong=True)] if overall else rows

@@ -89,9 +89,10 @@ def _all_methods(assessment: Assessment) -> tuple[Panel, str] | None:
         "Each method's own estimate in its last year, with 95% intervals. Left of 1 the stock is overfished, and above "
         "1 overfishing is occurring. The corners give the verdict's chance of each quadrant."
     )
-    if any(one.proxy for one, *_ in placed):
+    if by_proxy := any(one.proxy for one, *_ in placed):
         text += f" Open marks use SPR and F/M over their thresholds. {proxies(assessment.results)}"
-    return Panel("Status in the last year", draw, "B/Bmsy", "F/Fmsy", height=_HEIGHT), text
+    x, y = (ratio + " or its proxy" * by_proxy for ratio in ("B/Bmsy", "F/Fmsy"))
+    return Panel("Status in the last year", draw, x, y, height=_HEIGHT), text
 
 
 def _extent(estimates: Sequence[Estimate]) -> float:
@@ -115,7 +116,7 @@ def _chances(assessment: Assessment) -> tuple[Panel, str] | None:
             axes.barh(
                 range(len(rows)), widths, 0.76, lefts, color=shade, edgecolor=GREY, linewidth=0.4, label=_MEANINGS[name]
             )
-            for place in np.flatnonzero(widths >= 16).tolist():
+            for place in np.flatnonzero(widths >= 18).tolist():
                 words = f"{name[0].upper()} {percent(widths[place] / 100).rstrip('%')}"
                 axes.text(
                     lefts[place] + widths[place] / 2,
@@ -123,7 +124,7 @@ def _chances(assessment: Assessment) -> tuple[Panel, str] | None:
                     words,
                     ha="center",
                     va="center_baseline",
-                    size=SMALL_SIZE - 1,
+                    size=SMALL_SIZE - 0.5,
                 )
         axes.set_xlim(0, 100)
         marks.name_rows(axes, [name for name, _ in rows], [chances is overall for _, chances in rows])
