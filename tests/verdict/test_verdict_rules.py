@@ -192,6 +192,12 @@ def test_a_record_corrects_the_estimate_and_sets_the_weight():
     assert verdict.lines[0].weight == 0.25
 
 
+def test_a_record_that_turns_the_answer_is_a_caveat():
+    turned, kept = (combine([estimates("a", "catch", x, x / 2, x * 1.1, record=RECORD)]) for x in (0.9, 0.5))
+    assert (turned.overfished, kept.overfished) == (False, True)
+    assert ("recalibrated" in codes(turned), "recalibrated" in codes(kept)) == (True, False)
+
+
 def test_a_correction_is_not_stretched_beyond_its_record():
     far, edge = (combine([estimates("a", "catch", x, x / 2, x * 2, record=RECORD)]) for x in (1e-4, 0.1))
     assert far.b_bmsy == edge.b_bmsy

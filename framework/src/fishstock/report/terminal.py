@@ -114,7 +114,7 @@ def _evidence(verdict: Verdict) -> Iterator[RenderableType]:
             f"{percent(verdict.raw_p_overfishing) or 'unknown'} overfishing."
         )
     if any(line.line == "length" for line in verdict.lines):
-        remarks.append("Lengths are judged by proxies: SPR for biomass, and F/M for fishing pressure.")
+        remarks.append("Lengths cannot show B or Fmsy, so they are judged by proxies such as SPR.")
     if remarks:
         yield bullets(remarks)
 

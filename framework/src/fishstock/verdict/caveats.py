@@ -1,10 +1,10 @@
 """The reasons for care that go with a verdict."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 from fishstock.model import Caveat, Line, Result, Stock
 from fishstock.text import listed, number, percent
-from fishstock.verdict.judgement import QUESTIONS, by_line, in_conflict
+from fishstock.verdict.judgement import QUESTIONS, Question, answer, by_line, in_conflict
 from fishstock.verdict.opinions import Voice
 from fishstock.verdict.probability import ASSUMED_LOG_SD
 from fishstock.verdict.weighing import STALE_AFTER, Panel, answers, pooled
@@ -24,6 +24,21 @@ def caveats(
     yield from sorted(set(_left_out(results)), key=lambda caveat: (caveat.code, caveat.text))
     yield from _stale(counted)
     yield from (Caveat("note", note) for note in (stock.notes if stock else ()))
+
+
+def reversals(chances: Mapping[Question, float | None], raw: Mapping[Question, float | None]) -> Iterator[Caveat]:
+    """Say so where the track records, and not the methods, decide an answer."""
+    turned = [
+        f"that {_EVENTS[question]} from {percent(raw[question])} to {percent(chances[question])}"
+        for question in QUESTIONS
+        if answer(chances[question]) != answer(raw[question])
+    ]
+    if turned:
+        yield Caveat(
+            "recalibrated",
+            f"The methods' track records turn the answer: they move the chance {listed(turned)}. Those records come "
+            "from fully assessed stocks, which tend to be in better shape than stocks with little data.",
+        )
 
 
 def _titles(voices: Sequence[Voice]) -> str:

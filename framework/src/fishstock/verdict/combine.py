@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from fishstock.model import InputError, Result, Stock, Verdict, VerdictSettings
 from fishstock.verdict import judgement
-from fishstock.verdict.caveats import caveats
+from fishstock.verdict.caveats import caveats, reversals
 from fishstock.verdict.opinions import voices
 from fishstock.verdict.weighing import Panel, across, answers, mean, panels, pooled
 
@@ -45,7 +45,7 @@ def combine(
         raw_p_overfished=raw["overfished"],
         raw_p_overfishing=raw["overfishing"],
         lines=lines,
-        caveats=list(caveats(weighed, lines, given, stock)),
+        caveats=[*reversals(chances, raw), *caveats(weighed, lines, given, stock)],
     )
 
 
