@@ -71,6 +71,10 @@ def test_the_quadratures_match_adaptive_integration(gamma_shape, m_over_k, f_ove
     assert model.spr(values, np.array([50.0]), np.array([58.0]))[0] == pytest.approx(fished / unfished, abs=5e-4)
 
 
+def test_a_selectivity_beyond_every_fish_still_gives_shares():
+    assert model_of("logistic").catches(np.array([[100, 100, 1.5, 100, 1, 900, 10.0]])).sum() == pytest.approx(1)
+
+
 @pytest.mark.parametrize(
     ("shape", "parameters", "expected"),
     [

@@ -95,6 +95,13 @@ def test_its_own_warnings(mids, counts, words):
     assert words in " ".join(run(stock, draws=50)[0].warnings)
 
 
+def test_three_small_fish_do_not_prove_overfishing():
+    sample = LengthFrequency(mids=[44, 48, 52], years=[2020], counts=[[1, 1, 1]])
+    (result,) = run(evolve(simulated().stock, lengths=[sample]))
+    assert result.status.spr.value < 0.01
+    assert result.status.spr.high > 0.4
+
+
 def test_a_sound_sample_raises_no_warning():
     assert run(simulated().stock)[0].warnings == ()
 

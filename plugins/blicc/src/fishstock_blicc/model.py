@@ -15,6 +15,9 @@ from fishstock_blicc.parameters import Parameter, gear_parameters, stock_paramet
 from fishstock_blicc.quadrature import asymptote_nodes, gamma_weights, growth_groups
 from fishstock_blicc.selectivity import PARAMETERS, selectivity
 
+#: Stands in for a selectivity that has rounded to 0, so that a gear's catch can always be scaled.
+_NO_FISHING = 1e-200
+
 
 class Gear(NamedTuple):
     """One year of a sample, the shape of its selectivity, and its share of the catch in numbers."""
@@ -85,7 +88,7 @@ class CatchCurve:
         edges = self._classes.edges / unit
         nodes, weights = asymptote_nodes(edges)
         alive = weights / nodes * gamma_weights(nodes * unit / values[:, [LINF]], values[:, [GAMMA_SHAPE]])
-        fishing = self.f_over_k(values)
+        fishing = np.maximum(self.f_over_k(values), _NO_FISHING)
         z_over_k = values[:, [M_OVER_K]] + fishing.sum(axis=0)
         numbers = np.empty_like(z_over_k)
         for i, z in enumerate(z_over_k.T):

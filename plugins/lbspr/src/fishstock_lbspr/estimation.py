@@ -14,7 +14,7 @@ from fishstock_lbspr.options import Options
 _STARTS = np.array(list(product((0.03, 0.15, 0.3, 0.5, 0.7, 0.9), (0.03, 0.1, 0.3), (0.3, 4.0))))
 #: Tolerances on the deviance of one fish. A refit needs only to be well within its own sampling error.
 _EXACT, _ROUGH = 1e-13, 1e-6
-_FEWEST_RESAMPLED = 3
+_FEWEST_RESAMPLED, _SMALL_SAMPLE = 3, 30
 
 
 def fit_years(sample: LengthClasses, linf: float, m_over_k: float, cv_linf: float) -> Fishery:
@@ -31,9 +31,10 @@ def refit_years(
 
     A refit starts from the year's `best` fit, and again from a plain guess, in case that lies in another basin.
     """
-    shares = _shares(sample)
+    typical_linf = float(np.median(lives.linf))
+    shares = _resampling_shares(sample, typical_linf)
     sizes = np.clip(np.round(sample.counts.sum(axis=1)), _FEWEST_RESAMPLED, options.max_sample_size).astype(np.int64)
-    guess = _starts(sample, float(np.median(lives.linf)), np.array([(0.3, 0.1, 1.0)]))
+    guess = _starts(sample, typical_linf, np.array([(0.3, 0.1, 1.0)]))
     starts = Fishery(*(np.column_stack(pair) for pair in zip(best, guess, strict=True)))
     positions = np.empty((lives.linf.size, sizes.size, 3))
     for draw, (linf, m_over_k) in enumerate(zip(lives.linf, lives.m_over_k, strict=True)):
@@ -45,6 +46,17 @@ def refit_years(
 
 def _shares(sample: LengthClasses) -> FloatArray:
     return np.asarray(sample.counts / sample.counts.sum(axis=1, keepdims=True))
+
+
+def _resampling_shares(sample: LengthClasses, linf: float) -> FloatArray:
+    """Return the shares, after spreading one more fish from a small sample's median length up to linf.
+
+    A handful of fish often lacks large ones by chance. Resampling them alone would then be sure of heavy fishing.
+    """
+    shares, fish = _shares(sample), sample.counts.sum(axis=1, keepdims=True)
+    unseen = (np.cumsum(shares, axis=1) > 0.499) & (sample.mids < linf) & (fish < _SMALL_SAMPLE)
+    padded = shares + unseen / np.maximum(unseen.sum(axis=1, keepdims=True), 1) / np.maximum(fish, _FEWEST_RESAMPLED)
+    return np.asarray(padded / padded.sum(axis=1, keepdims=True))
 
 
 def _starts(sample: LengthClasses, linf: float, plan: FloatArray) -> Fishery:

@@ -14,7 +14,7 @@ from fishstock.model import FloatArray
 
 #: Added to both shares in the deviance, so that a fish which the model cannot produce has a finite cost.
 _FLOOR = 1e-6
-#: The beta density that keeps sl50 away from linf: Hordyk et al. (2016), as the R package applies it.
+#: The beta density that keeps sl50 away from linf, as in the R package LBSPR.
 _BETA_A, _BETA_B = 5.0, 0.01
 _BETA_SCALE = math.gamma(_BETA_A + _BETA_B) / (math.gamma(_BETA_A) * math.gamma(_BETA_B))
 _LN19 = math.log(19)
