@@ -40,7 +40,7 @@ NEEDED = {"JAGS": 300, "NumPyro": 10}
 TYPICAL_R = {"high": 0.95, "medium": 0.4, "low": 0.16, "very low": 0.04}
 OUR_SEEDS = 10
 # JAGS gets the longer run where the shorter leaves too few effective draws to measure.
-JAGS_ITERATIONS = (15_000, 100_000)
+JAGS_ITERATIONS = (6_000, 30_000)
 MEASURABLE_ESS = 100
 CONSTANTS = (
     *("r_mean", "r_sd", "k_mean", "k_sd", "correlation", "q_sd"),

@@ -1,6 +1,6 @@
 """How the time and memory of a fit grow with the number of years, on simulated stocks.
 
-    python benchmarks/years_scaling.py [METHOD]...
+    python benchmarks/years_scaling.py [METHOD]... [--years N]
 
 Ten times the years must cost no more than thirty times the time, and the shorter fit must stay under 500 MB.
 """
@@ -13,13 +13,11 @@ from multiprocessing import get_context
 from statistics import geometric_mean
 
 import numpy as np
-import psutil
 
 import fishstock
 from fishstock import AbundanceIndex, CatchSeries, Priors, Stock
 from fishstock.dynamics import surplus_production
 
-LENGTHS = (50, 500)
 SEEDS = 5
 LARGEST_RATIO = 30
 LARGEST_MEGABYTES = 500
@@ -56,7 +54,9 @@ def measure(method: str, length: int) -> tuple[float, int, float]:
 
 def peak_bytes() -> int:
     if sys.platform == "win32":
-        return psutil.Process().memory_info().peak_wset
+        import psutil
+
+        return int(psutil.Process().memory_info().peak_wset)
     import resource
 
     return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
@@ -65,11 +65,13 @@ def peak_bytes() -> int:
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("methods", nargs="*", default=["cmsypp", "bsm", "jabba"])
-    failed = False
+    parser.add_argument("--years", type=int, default=50, help="of the shorter series (default: %(default)s)")
+    arguments = parser.parse_args()
+    lengths, failed = (arguments.years, 10 * arguments.years), False
     with ProcessPoolExecutor(1, get_context("spawn"), max_tasks_per_child=1) as fresh:
-        for method in parser.parse_args().methods:
-            short, long = found = [fresh.submit(measure, method, length).result() for length in LENGTHS]
-            for length, (seconds, converged, megabytes) in zip(LENGTHS, found, strict=True):
+        for method in arguments.methods:
+            short, long = found = [fresh.submit(measure, method, length).result() for length in lengths]
+            for length, (seconds, converged, megabytes) in zip(lengths, found, strict=True):
                 print(
                     f"{method}, {length} years: {seconds:.3f} s, {megabytes:.0f} MB, {converged} of {SEEDS} converged"
                 )

@@ -19,6 +19,7 @@ ENOUGH_ESS = 400
 LARGEST_RHAT = 1.01
 TOLERATED_DIVERGENCES = 0.01  # as a share of transitions
 MOST_KEPT = 2000  # draws of each chain; longer runs are thinned
+IN_SIGHT = 4  # an attempt may run this many times its usual length, if that is expected to be enough
 
 
 @attrs.frozen
@@ -94,7 +95,10 @@ def _run(
     while True:
         diagnostics = {**diagnose(monitor(kept)), "divergences": divergences, "iterations": CHAINS * iterations}
         affordable = int((max_steps - chains.steps) * iterations / (chains.steps - before))
-        more = min(math.ceil(iterations * _growth(diagnostics)), attempt.longest * draws - iterations, affordable)
+        shortfall = _shortfall(diagnostics)
+        longest = attempt.longest * draws * (IN_SIGHT if shortfall < IN_SIGHT else 1)
+        growth = min(1.0, max(0.5, 1.25 * shortfall - 1))
+        more = min(math.ceil(iterations * growth), longest - iterations, affordable)
         better_to_retry = _diverges(diagnostics) and attempt is not _ATTEMPTS[-1] and chains.steps < max_steps / 3
         if _converged(diagnostics) or more < iterations / 10 or better_to_retry:
             return kept, diagnostics
@@ -106,10 +110,9 @@ def _run(
         iterations += new.shape[1] * thin
 
 
-def _growth(diagnostics: Mapping[str, float]) -> float:
-    """Guess by what share the chains must grow. ESS rises with their length, and R-hat - 1 falls with it."""
-    shortfall = max(ENOUGH_ESS / max(diagnostics["ess_min"], 1), (diagnostics["rhat_max"] - 1) / (LARGEST_RHAT - 1))
-    return min(1.0, max(0.5, 1.25 * shortfall - 1))
+def _shortfall(diagnostics: Mapping[str, float]) -> float:
+    """Guess how many times as long the chains must be. ESS rises with their length, and R-hat - 1 falls with it."""
+    return max(ENOUGH_ESS / max(diagnostics["ess_min"], 1), (diagnostics["rhat_max"] - 1) / (LARGEST_RHAT - 1))
 
 
 def _every_parameter(draws: Array) -> dict[str, Array]:
