@@ -32,6 +32,7 @@ SAME = {
     "pandas": ",year,Oman\n0,2001,900\n1,2002,1200.5\n2,2003,1500\n",
     "no header": "2001,900\n2002,1200.5\n2003,1500\n",
     "title and no header": "Landings\n2001;900\n2002;1200,5\n2003;1500\n",
+    "title with a comma and no header": "Landings, Oman\n2001,900\n2002,1200.5\n2003,1500\n",
     "unknown headings": "Jahrgang,Fang\n2001,900\n2002,1200.5\n2003,1500\n",
     "reversed both ways": "CATCH,YEAR\n1500,2003\n1200.5,2002\n900,2001\n",
     "titles with numbers": "Area,51\nYear,2024\nExported,2024-01-05\n\n" + CLEAN,
@@ -95,6 +96,8 @@ REFUSED = {
     "spoilt fleet": ("year,A,B\n2001,1,<1\n2002,1,<1\n2003,1,4\n", "'B'", "<1"),
     "mistyped last year": ("year,catch\n2001,1\n2002,2\n2OO3,3\n20O4,3\n", "row 5"),
     "short last year": ("year,catch\n2001,1\n2002,2\n203,3\n", "row 4"),
+    "n/a for a year": ("year,catch\nn/a,7\n2001,1\n2002,2\n", "row 2"),
+    "error for a year": ("year,catch\n#REF!,7\n2001,1\n2002,2\n", "row 2"),
     "no year in a row": ("year,catch\n2001,1\n2002,2\n,7\n", "row 4"),
     "several years in a row": ("year,catch\n1990-1994,1\n1995,2\n", "row 2"),
     "unquoted thousands": ("year,catch\n2001,900\n2002,1,200\n", "row 3", "more cells"),
@@ -156,6 +159,7 @@ def test_a_refusal_names_the_file_the_place_and_the_fix(refusal, case):
         ('year\tcatch\n2001\t"1,234"\n2002\t"2,345"\n', 1234),
         ("year;catch\n2001;1.234\n2002;987\n", 1234),
         ("year\tcatch\n2001\t1,234\n2002\t987\n", 1234),
+        ("year;gear;catch\n2001;A;12.340\n2001;B;100\n2002;A;18.667\n2002;B;77\n", 12440),
         ("year;A;B\n2001;1.234;0,5\n2002;2.345;0,5\n", 1234.5),
     ],
 )
@@ -245,6 +249,16 @@ def test_column_names_one_or_several(read):
 )
 def test_a_doubtful_reading_warns(read, content, word):
     assert word in warnings_of(read("catch", content))
+
+
+@pytest.mark.parametrize(("name", "total"), [("Gillnet", 20), ("Arabian Sea", 10)])
+def test_a_part_that_equals_the_sum_of_the_rest_is_judged_by_its_name(read, name, total):
+    parts = {name: 10, "Line": 6, "Trawl": 4}
+    wide = f"year,{name},Line,Trawl\n" + "".join(f"{year},10,6,4\n" for year in (2001, 2002, 2003))
+    long = "year,gear,catch\n" + "".join(f"{y},{gear},{x}\n" for y in (2001, 2002, 2003) for gear, x in parts.items())
+    for stock in (read("catch", wide), read("catch", long)):
+        assert stock.catch.values.tolist() == [total] * 3
+        assert "the sum of other" in warnings_of(stock)
 
 
 def test_the_unit_comes_from_the_heading_and_is_never_converted(read):

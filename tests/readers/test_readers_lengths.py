@@ -45,7 +45,7 @@ SAME = {
         {"where": {"MEASURE_TYPE_CODE": "FL"}, **WIDTH},
     ),
     "IOTC wide": (
-        "YEAR,FIRST_CLASS_LOW,SIZE_INTERVAL,NO_FISH,C001,C002,C003,C004\n2020,40,4,4,1,2,1,0\n2021,36,4,4,0,0,1,3\n",
+        "YEAR,FIRST_CLASS_LOW,SIZE_INTERVAL,NO_FISH,C001,C002,C003,C004\n2020,40,4,4,1,2,1,0\n2021,40,4,4,0,1,3,0\n",
         {},
     ),
     "IOTC wide, older": (

@@ -70,7 +70,7 @@ def first_draft(entries: Sequence[Entry], path: Path, name: str | None, resilien
     known = next((entry.species for entry in entries if entry.species), None)
     name = (name or known or Path(entries[0].keys["file"]).stem).strip() or "stock"
     life_history = {"resilience": resilience} if resilience else {}
-    draft, body, readable = Draft("", [], [], [], []), [], []
+    draft, body, readable = Draft("", [], [], [], []), list[str](), []
     for entry in sorted(entries, key=lambda entry: list(_WHAT).index(entry.section)):
         remarks = [_taken_to_be(entry)]
         try:

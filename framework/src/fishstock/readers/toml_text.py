@@ -14,6 +14,7 @@ _MAX_BYTES = 2_000_000
 _PATH = re.compile(r'(?<![\w"])((?:se_|catch_)?file[ \t]{0,40}=[ \t]{0,40})"([^"\n]{0,4096})"')
 _ESCAPES = re.compile(r"\\\\|\\u[0-9A-Fa-f]{4}")
 _ADVICE = (
+    ("[\u00a0\u202f]", "It has a no-break space, as text copied from a page may. Type the line afresh."),
     ("[\u2018\u2019\u201c\u201d«»]", 'Use straight quotes ("), not curly ones.'),
     (r"=\s*-?\d+,\d", "Write numbers with a decimal point, and no mark between thousands."),
     (r"=\s*-?\.\d|[\[,]\s*\.\d", "Write a 0 before a decimal point."),

@@ -14,6 +14,8 @@ from fishstock.model import InputError, Stock
 from fishstock.model.stock_file import FORMAT
 from fishstock.text import listed
 
+_CHANGES = ("Skipped", "Dropped", "Filled")  # The notes that are told even when the output is JSON.
+
 
 @click.command("check")
 @click.argument("stock_file", metavar="STOCK.toml")
@@ -33,6 +35,10 @@ def command(stock_file: str, json_path: str | None) -> None:
     warnings = input_warnings(stock)
     if json_path != "-":
         console.show(*_render(stock, lacks))
+    else:
+        for source in stock.sources:
+            for note in (note for note in source.notes if note.startswith(_CHANGES)):
+                console.say(f"{source.file}: {note}", "Note: ")
     for warning in warnings:
         console.warn(warning)
     methods = [{"method": name, "can_run": not lacking, "lacks": lacking} for name, lacking in lacks.items()]

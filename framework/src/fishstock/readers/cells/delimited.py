@@ -34,13 +34,15 @@ def text_sheet(path: Path, decimal: str | None) -> Sheet:
         raise InputError("is a web page or XML, whatever its name says. Open it in Excel, and save it as CSV or xlsx.")
     lines = list(islice((line for line in start.split("\n") if line.strip(" \t,;")), _LINES_JUDGED))
     separator = _separator(lines, decimal)
+    quotes_commas = separator == "," or bool(_QUOTED_THOUSANDS.search(start))
     if separator == " ":
-        return Sheet(rows=partial(_spaced_rows, path, spaced.splitter(lines)), form="text parted by spaces")
+        rows = partial(_spaced_rows, path, spaced.splitter(lines))
+        return Sheet(rows=rows, form="text parted by spaces", quotes_commas=quotes_commas)
     return Sheet(
         rows=partial(_rows, path, separator),
         form=f"text parted by {_SEPARATORS[separator]}" if separator in _SEPARATORS else "text in one column",
         separator=separator,
-        quotes_commas=separator == "," or bool(_QUOTED_THOUSANDS.search(start)),
+        quotes_commas=quotes_commas,
     )
 
 

@@ -27,7 +27,7 @@ def catch_series(table: Table, keys: CatchKeys) -> CatchSeries:
     if not given.any():
         raise rows.table.fault("the catch has no value in any year. Check `column`, `where` and `years`.")
     years, position = np.unique(rows.times.years[given], return_inverse=True)
-    values = np.bincount(position, chosen.values[given])
+    values = rows_of.sums(position, chosen.values[given])
     if years.size < given.sum():
         values = np.array([float(f"{value:.14g}") for value in values])  # 0.1 + 0.2 is 0.3, in whatever order.
     _warn_of_part_years(rows, given, years)

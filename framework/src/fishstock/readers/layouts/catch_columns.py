@@ -10,7 +10,7 @@ from fishstock.readers.layouts.series import value_columns
 from fishstock.readers.layouts.totals import agree, unnamed_total
 from fishstock.readers.spelling.cell import spans
 from fishstock.readers.spelling.units import unit_in
-from fishstock.readers.spelling.words import TIMES, core, is_bare_catch, squeezed, word_set, words
+from fishstock.readers.spelling.words import TIMES, core, is_bare_catch, names_a_fleet, squeezed, word_set, words
 from fishstock.readers.tables.amounts import not_negative
 from fishstock.readers.tables.table import Column, Mask, Table, names
 from fishstock.readers.tables.times import Dated
@@ -116,8 +116,10 @@ def _among_several(rows: Dated, found: list[Column]) -> Chosen:
         total, parts = found[at], found[:at] + found[at + 1 :]
         if total in bare:
             return _with_total(rows, [total], parts)
-        table.warn("it is the sum of other columns, so it was not added to them. `column` settles it.", column=total)
-        return summed(rows, parts)
+        is_fleet = names_a_fleet(total.heading)
+        done = "It was still added, as that is a fleet's name" if is_fleet else "It was left out as their total"
+        table.warn(f"it equals the sum of other columns. {done}. `column` settles it.", column=total)
+        return summed(rows, found if is_fleet else parts)
     if len(bare) > 1 or any(column.role == "amount" for column in found):
         raise _doubt(table, found, "could each be the catch")
     if bare and any(not _DISCARDS.isdisjoint(words(column.heading)) for column in found):

@@ -82,12 +82,12 @@ def _series(rows: Dated, columns: Sequence[Column]) -> list[_Series]:
     labels = rows_of.telling(label_columns(rows, columns))
     seasons = [column for column in labels if _says_season(column)]
     labels = [column for column in labels if column not in seasons]
-    when = [*rows.times, *(column.codes for column in seasons)]
-    if rows_of.first_repeat(rows_of.groups(*when)) is None:  # Fleets that follow one another are still not one index.
+    when = rows_of.groups(*rows.times, *(column.codes for column in seasons))
+    if rows_of.first_repeat(when) is None:  # Fleets that follow one another are still not one index.
         labels = [column for column in labels if 2 * len(column.cells) <= len(table) and _names_a_series(column)]
     rows_of.one_quantity(table, labels)
     group = rows_of.groups(np.zeros(len(table)), *(column.codes for column in labels))
-    if repeat := rows_of.first_repeat(rows_of.groups(*when, group)):
+    if repeat := rows_of.first_repeat(rows_of.groups(when, group)):
         raise table.fault(
             f"{rows.times.years[repeat[0]]} comes twice, in rows {table.rows[repeat[0]]} and {table.rows[repeat[1]]}, "
             "and no column tells the two apart. Keep one value for each year, quarter or month."

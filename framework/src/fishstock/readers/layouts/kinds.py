@@ -36,12 +36,14 @@ def kinds_of(table: Table, title: str) -> list[Kind]:
     titled = [_BY_ROLE[found] for word in words(title) if (found := role(word)) in _BY_ROLE]
     if ("errors" in titled and "error" not in roles) or set(roles) == {"error"}:
         return ["errors"]
-    headed = [kind for found, kind in _BY_ROLE.items() if found in roles and kind != "errors"]
+    headed: list[Kind] = [kind for found, kind in _BY_ROLE.items() if found in roles and kind != "errors"]
     if table.find("speciesalpha3code", "asfisspeciesname", "asfisspecies3alphacode"):
         return ["catch"]
     if "catch" in titled and "unknown" in roles and "catch" not in headed:
         return ["catch", *headed]
-    return headed or titled[-1:] or (["catch"] if "total" in roles else [])
+    if not headed and not titled and "total" in roles:
+        return ["catch"]
+    return headed or titled[-1:]
 
 
 def has_years(table: Table) -> bool:

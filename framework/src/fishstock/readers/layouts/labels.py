@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from fishstock.model import InputError, IntArray
+from fishstock.model import FloatArray, InputError, IntArray
 from fishstock.readers.spelling.cell import as_text, shown, some
 from fishstock.readers.spelling.words import NAMES, TIMES, role, words
 from fishstock.readers.tables.table import Column, Table
@@ -78,6 +78,11 @@ def groups(*keys: NDArray[np.generic]) -> IntArray:
         if distinct.size > 1:
             combined = np.unique(combined * distinct.size + codes, return_inverse=True)[1]
     return combined
+
+
+def sums(group: IntArray, values: FloatArray, size: int = 0) -> FloatArray:
+    """Return the sum of the values in each group."""
+    return np.bincount(group, values, size).astype(np.float64)
 
 
 def first_repeat(group: IntArray) -> tuple[int, int] | None:

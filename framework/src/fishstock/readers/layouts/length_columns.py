@@ -120,7 +120,7 @@ def _data_columns(table: Table, keys: LengthKeys, beside: Sequence[Column]) -> t
     table.note(f"The first column of data is {years[0]} and the last {years[-1]}, as `year` says.")
     if numeric[-1].position - numeric[0].position >= len(numeric):
         table.warn("empty columns were not counted as years. Head each column with its year to be sure.")
-    return numeric, Times(years.astype(np.float64), years + 1.0)
+    return numeric, as_times([months(year, 1, 12) for year in years.tolist()])
 
 
 def _counts(table: Table, side: Column, keys: LengthKeys) -> Tally:

@@ -76,7 +76,7 @@ def read_iotc_wide(table: Table, keys: LengthKeys) -> Tally:
         if numbered := re.fullmatch(r"[ct](\d{1,4})", squeezed(column.heading)):
             counts = fish_counts(table, column)
             low = first + (int(numbered[1]) - 1) * width
-            parts.append(Tally(rows.times, low, low + width, counts).take(counts > 0))
+            parts.append(Tally(rows.times, low, low + width, counts).take((counts > 0) | (not parts)))
             sums += counts
     if not parts:
         raise table.fault("it has no columns of counts, named C001, C002 and so on. Export them too.")

@@ -6,7 +6,7 @@ from fishstock.model import DatedLengths, FloatArray, IntArray, LengthFrequency
 from fishstock.model.stock_file import LengthKeys
 from fishstock.readers.cells.sheet import MAX_CELLS
 from fishstock.readers.layouts import length_rows
-from fishstock.readers.layouts.labels import is_measure
+from fishstock.readers.layouts.labels import is_measure, sums
 from fishstock.readers.layouts.length_classes import Classes, classes
 from fishstock.readers.layouts.length_columns import read_columns
 from fishstock.readers.layouts.plugin import rewritten
@@ -93,7 +93,7 @@ def _matrix(table: Table, tally: Tally, period: IntArray, grid: Classes) -> Floa
     size = (int(period.max()) + 1) * grid.mids.size
     if size > MAX_CELLS // 5:
         raise table.fault(f"it has {period.max() + 1:,} dates and {grid.mids.size:,} classes. Widen `class_width`.")
-    return np.bincount(period * grid.mids.size + grid.position, tally.counts, size).reshape(-1, grid.mids.size)
+    return sums(period * grid.mids.size + grid.position, tally.counts, size).reshape(-1, grid.mids.size)
 
 
 def _dated(table: Table, tally: Tally, grid: Classes, catches: Table | None) -> DatedLengths | None:

@@ -1,7 +1,7 @@
 """The way for a plugin to add a layout: it recognises a table, and rewrites it as a plain one."""
 
 import sys
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, redirect_stdout
 from typing import Any, Literal, final
 
@@ -60,7 +60,7 @@ class Layout:
             year, length and count. It may raise `InputError`. Keys such as `years` then apply as usual.
     """
 
-    name: str = attrs.field(validator=[attrs.validators.instance_of(str), attrs.validators.min_len(1)])
+    name: str = attrs.field(validator=attrs.validators.instance_of(str))
     holds: Holds = attrs.field(validator=attrs.validators.in_(("catch", "index", "lengths")))
     matches: Callable[[TableView], bool] = attrs.field(validator=attrs.validators.is_callable())
     read: Callable[[TableView], Mapping[str, Iterable[Any]]] = attrs.field(validator=attrs.validators.is_callable())
@@ -78,7 +78,7 @@ def recognised(table: Table, holds: Holds) -> Layout | None:
     return None
 
 
-def rewritten(table: Table, holds: Holds, wanted: str | None, built_in: Iterable[str] = ()) -> Table:
+def rewritten(table: Table, holds: Holds, wanted: str | None, built_in: Sequence[str] = ()) -> Table:
     """Return `table` as a plugin's layout rewrites it: the one `wanted`, or else one that matches, if any."""
     if wanted in built_in:
         return table

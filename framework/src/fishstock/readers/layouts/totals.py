@@ -5,9 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from fishstock.model import FloatArray, IntArray
-from fishstock.readers.layouts.labels import choose_one, is_measure, telling
-from fishstock.readers.spelling.cell import shown
-from fishstock.readers.spelling.words import TIMES, says_all, says_total
+from fishstock.readers.layouts.labels import choose_one, is_measure, sums, telling
+from fishstock.readers.spelling.cell import as_text, shown
+from fishstock.readers.spelling.words import TIMES, names_a_fleet, says_all, says_total
 from fishstock.readers.tables.body import note_skipped
 from fishstock.readers.tables.table import Column, Mask, Table
 
@@ -53,7 +53,7 @@ def parts_only(table: Table, labels: Sequence[Column], group: IntArray, amounts:
         if _are_totals(group, values * totals, values * (keep & ~totals)):
             note_skipped(table, np.flatnonzero(totals).tolist(), "a total of other rows")
             keep &= ~totals
-        elif says is says_total:
+        elif says is says_total and not any(column.heading in table.where for column in marked):
             raise choose_one(table, next(iter(marked)), "kinds of row, whose totals are not the sum of the rest")
         else:
             column = next(iter(marked))
@@ -66,7 +66,7 @@ def parts_only(table: Table, labels: Sequence[Column], group: IntArray, amounts:
 
 def _are_totals(group: IntArray, totals: FloatArray, parts: FloatArray) -> bool:
     """Whether the totals of each group hold its parts once, or once for each level of subtotals."""
-    total, summed, count = np.bincount(group, totals), np.bincount(group, parts), np.bincount(group)
+    total, summed, count = sums(group, totals), sums(group, parts), np.bincount(group)
     levels = np.maximum(1, np.round(total / np.where(summed > 0, summed, 1)))
     matches = agree(total, levels * summed, int(count.max())) | np.isclose(total, levels * summed, rtol=0.01)
     return bool((matches | (total == 0)).all())
@@ -74,13 +74,13 @@ def _are_totals(group: IntArray, totals: FloatArray, parts: FloatArray) -> bool:
 
 def _unnamed_total_rows(table: Table, column: Column, group: IntArray, values: FloatArray) -> Mask:
     size = len(column.cells)
-    if 2 < size <= _MOST_PARTS and column.role not in TIMES and group.max() < 100_000:
-        matrix = np.bincount(group * size + column.codes, values, (group.max() + 1) * size).reshape(-1, size)
+    is_open = column.role not in TIMES and column.heading not in table.where
+    if is_open and 2 < size <= _MOST_PARTS and group.max() < 100_000:
+        matrix = sums(group * size + column.codes, values, (group.max() + 1) * size).reshape(-1, size)
         if (at := unnamed_total(matrix)) is not None:
-            table.warn(
-                f"the rows of {shown(column.cells[at])} are the sum of other rows, so they were left out as a total. "
-                "Choose the rows with `where` to settle it.",
-                column=column,
-            )
-            return np.asarray(column.codes == at)
+            is_fleet = names_a_fleet(as_text(column.cells[at]))
+            done = "They were still added, as that is a fleet's name" if is_fleet else "They were left out as a total"
+            found = f"the rows of {shown(column.cells[at])} equal the sum of other rows"
+            table.warn(f"{found}. {done}. Choose the rows with `where` to settle it.", column=column)
+            return np.asarray((column.codes == at) & (not is_fleet))
     return np.zeros(len(table), dtype=np.bool_)

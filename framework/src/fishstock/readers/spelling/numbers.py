@@ -9,7 +9,7 @@ _LONGEST = 64
 _PLAIN_MARKS = str.maketrans(
     dict.fromkeys("\u00a0\u2002\u2003\u2004\u2005\u2006\u2007\u2008\u2009\u200a\u202f\u205f\u3000", " ")
     | dict.fromkeys("\u2018\u2019\u02bc\u00b4`", "'")
-    | {"\u2212": "-", "\u066b": ".", "\u066c": "'"}
+    | {"\u2212": "-", "\u066b": ".", "\u066c": "'", "\uff0e": ".", "\uff0c": ","}
 )
 _EXPONENT = r"(?:[eE][+-]?\d{1,3})?"
 _LAKHS = r"(?!0)\d\d?(?:,\d\d)+,\d{3}"

@@ -130,7 +130,7 @@ def _bare(cell: Cell) -> str:
 
 
 def _is_split(year: str, rest: str) -> bool:
-    return int(rest) == (int(year) + 1) % 10 ** len(rest)
+    return f"{int(year) + 1:04}".endswith(rest)
 
 
 def _full_year(digits: str) -> int:

@@ -5,7 +5,7 @@ import unicodedata
 from functools import lru_cache
 from typing import Literal
 
-from fishstock.readers.spelling.cell import Cell
+from fishstock.readers.spelling.cell import Cell, is_missing
 
 Role = Literal[
     "year", "date", "season", "month", "quarter", "day",  # When.
@@ -83,7 +83,7 @@ _ANY: dict[Role, frozenset[str]] = {
     "error": word_set("se sd cv stderr std error errors sigma logse var variance"),
     "other": word_set(
         "percent pct share proportion ratio price prix precio preco usd eur revenue tac quota advice cumulative cum "
-        "mean average avg moyenne promedio lower upper lci uci lcl ucl lwr upr ci score uncertainty temperature sst "
+        "mean average avg moyenne promedio lower upper lci uci lcl ucl lwr upr ci uncertainty temperature sst "
         "recruits recruitment msy bmsy fmsy change"
     ),
     "index": word_set(
@@ -94,11 +94,15 @@ _ANY: dict[Role, frozenset[str]] = {
         "effort esfuerzo esforco days jours dias hours hooks trips sets boats vessels fishers barcos bateaux navires"
     ),
 }
-_CODES = word_set("code codigo id key type name nom group category status source flag")
+_CODES = word_set("code codigo id key type name nom group category status source flag score")
 _LABELS = word_set(
     "area subarea zone zona region division subdivision grid ground square lat lon latitude longitude fleet flota "
     "flotte frota gear engin arte country pays pais port puerto sex sexe sexo sector fishery week station haul trip "
     "vessel boat sample stratum layer"
+)
+_GEARS = word_set(
+    "gillnet gillnets net nets line lines handline longline troll trolling trawl trawls seine trap traps pots baitboat "
+    "artisanal industrial commercial recreational other others filet chalut senne ligne palangre arrastre cerco red"
 )
 _TOTAL = word_set("total totals totale totaux totales totais tot subtotal subtotals sum somme suma soma")
 _ALL = word_set("all tous toutes todos todas ensemble combined overall both")
@@ -185,4 +189,12 @@ def says_mean(cell: Cell) -> bool:
 
 def says_summary(cell: Cell) -> bool:
     """Whether a cell labels a total, a mean or the like."""
-    return isinstance(cell, str) and (says_total(cell) or not _SUMMARY.isdisjoint(words(cell)[:1]))
+    if not isinstance(cell, str) or is_missing(cell):
+        return False
+    return says_total(cell) or not _SUMMARY.isdisjoint(words(cell)[:1])
+
+
+def names_a_fleet(text: str) -> bool:
+    """Whether a heading or label is a gear, a short code or a numbered fleet, and so hardly a total."""
+    is_code = text.isupper() and len(text) <= 4
+    return is_code or not _GEARS.isdisjoint(words(text)) or any(word.isdigit() for word in words(text))

@@ -19,7 +19,7 @@ def numbers(table: Table, column: Column) -> FloatArray:
         lambda row: f"{shown(column[row])} is not a number. Correct it, or write NA if there is no value.",
     )
     mark = table.decimal or _own_mark(table, column)
-    values = column.readings[column.codes, _MARKS.index(mark)]
+    values: FloatArray = column.readings[column.codes, _MARKS.index(mark)]
     table.refuse(
         np.isnan(values) & column.numeric,
         column,
@@ -73,7 +73,7 @@ def _judged_mark(table: Table, column: Column) -> str:
     evidence = None
     if len(proved) == 1:
         evidence = proved.pop()
-    elif (seen, table.separator) != (".", ",") and any(_runs_into_thousands(other, seen) for other in others):
+    elif (seen, table.separator) != (".", ",") and any(_runs_into_thousands(table, other, seen) for other in others):
         evidence = _MARKS.replace(seen, "")
     mark = evidence or custom
     if mark is None:
@@ -103,7 +103,7 @@ def _customary_mark(table: Table, seen: str) -> str | None:
     return "." if table.quotes_commas else None
 
 
-def _runs_into_thousands(column: Column, seen: str) -> bool:
+def _runs_into_thousands(table: Table, column: Column, seen: str) -> bool:
     """Whether the plain numbers lie near the marked ones only if the mark is for thousands, as in 870, 990, 1.120."""
     as_decimals = column.readings[column.codes, _MARKS.index(seen)]
     used = as_decimals > 0
@@ -112,4 +112,6 @@ def _runs_into_thousands(column: Column, seen: str) -> bool:
         return False
     joins = np.flatnonzero(marked[1:] != marked[:-1])
     plain_over_marked = np.where(marked[joins], 1, -1) * (sizes[joins + 1] - sizes[joins])
-    return bool(plain_over_marked.mean() > 1.5 or sizes[~marked].max() > max(2, sizes[marked].max() + 1))
+    # Half of the three powers of ten, or less where semicolons make a decimal point unlikely anyway.
+    enough = 0.5 if (seen, table.separator) == (".", ";") and (~marked).sum() > 1 else 1.5
+    return bool(plain_over_marked.mean() > enough or sizes[~marked].max() > max(1.7, sizes[marked].max() + 0.5))

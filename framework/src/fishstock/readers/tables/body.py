@@ -15,7 +15,10 @@ from fishstock.readers.tables.table import Column, Mask, Reading, Table
 
 _MOST_SKIPPED = 10_000
 _MOST_NOTED = 6
-_NOTE = re.compile(r"[#*†]|(sources?|notes?|notas?|fuente|fonte|citation|generated|exported|updated)\b", re.IGNORECASE)
+_NOTE = re.compile(
+    r"#(?![a-z/0]+[!?]|n/a)|[*†]|(sources?|notes?|notas?|fuente|fonte|citation|generated|exported|updated)\b",
+    re.IGNORECASE,
+)
 
 
 def data_rows(table: Table, key: Column, valid: Mask, wanted: str) -> Table:

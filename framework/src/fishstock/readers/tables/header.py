@@ -100,7 +100,7 @@ def _words_above(rows: _Rows, body: int) -> int | None:
     at = max(above, key=lambda at: min(_filled(rows[at]), _filled(rows[body])))
     first = next(position for position, cell in enumerate(rows[body]) if cell != "")
     is_title = _filled(rows[at]) == 1 < _filled(rows[body]) and any(cell != "" for cell in rows[at][: first + 1])
-    return None if is_title else at
+    return None if is_title or 2 * _filled(rows[at]) < _filled(rows[body]) else at
 
 
 def _with_neighbours(rows: _Rows, at: int, body: int) -> Header:

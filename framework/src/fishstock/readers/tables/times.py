@@ -99,6 +99,9 @@ def year_column(table: Table, named: str | None, *, by_content: bool = True) -> 
         found = found or [column for column in table.with_role(when) if _could_be_dates(column)]
     if not found and by_content:
         found = [column for column in table.columns if column.role == "unknown" and looks_like_years(column)]
+        found = found or [
+            one for one in table.columns[:1] if looks_like_years(one) and _runs_on(one) and len(table) > 2
+        ]
         found = [column for column in found if _has_no_fractions(column)] or found
         found = [column for column in found if _runs_on(column)] or found
     if any(column.values() != found[0].values() for column in found[1:]):

@@ -77,9 +77,9 @@ def why_no_rows(rows: Iterable[Row], wanted: Wanted, headings: Sequence[str]) ->
     """Say which value of `where` no row has, and what the rows do have."""
     seen: dict[int, set[Cell]] = {position: set() for position in wanted}
     for _, cells in rows:
-        for position, values in seen.items():
-            if position < len(cells) and len(values) < _MOST_LISTED:
-                values.add(cells[position])
+        for position, found in seen.items():
+            if position < len(cells) and len(found) < _MOST_LISTED:
+                found.add(cells[position])
     for position, values in wanted.items():
         if not any(map(_test(values), seen[position])):
             known = sorted({as_text(clean(cell)) for cell in seen[position]} - {""})
