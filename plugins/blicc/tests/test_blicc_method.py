@@ -5,7 +5,7 @@ import pytest
 from attrs import evolve
 
 import fishstock
-from fishstock import InputError, LifeHistory
+from fishstock import InputError, LengthFrequency, LifeHistory, Stock
 from fishstock.model import Trait
 from fishstock.testing import Gear, check_method, simulate_lengths
 from fishstock_blicc import BLICC
@@ -85,6 +85,14 @@ def test_a_cv_of_zero_fixes_a_trait():
 def test_a_linf_that_the_lengths_contradict_is_reported():
     (result,) = run(evolve(simulated(evolve(LINE, f_m=0.2)).stock, life_history=evolve(LIFE, linf=75)))
     assert "pull linf" in " ".join(result.warnings)
+
+
+def test_a_few_fish_far_beyond_linf_give_a_result_with_warnings():
+    sample = LengthFrequency(mids=50 + 4 * np.arange(23), years=[2020], counts=[[0, 1, 1, 0, 0, 0, 1, *[0] * 15, 2]])
+    stock = Stock(name="odd", lengths=[sample], life_history=evolve(LIFE, linf=Trait(100, 0)))
+    said = " ".join(run(stock)[0].warnings)
+    assert "under 100 fish" in said
+    assert "still rising at linf" in said
 
 
 def test_a_mistyped_sample_name_gets_a_suggestion():

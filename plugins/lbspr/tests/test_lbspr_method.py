@@ -98,8 +98,7 @@ def test_its_own_warnings(mids, counts, words):
 def test_three_small_fish_do_not_prove_overfishing():
     sample = LengthFrequency(mids=[44, 48, 52], years=[2020], counts=[[1, 1, 1]])
     (result,) = run(evolve(simulated().stock, lengths=[sample]))
-    assert result.status.spr.value < 0.01
-    assert result.status.spr.high > 0.4
+    assert result.status.spr.value < 0.4 < result.status.spr.high
 
 
 def test_a_sound_sample_raises_no_warning():

@@ -42,11 +42,15 @@ def _default_prior(parameter: Parameter) -> Prior:
 def warnings(model: CatchCurve, traits: LengthTraits, values: FloatArray) -> list[str]:
     """Return the doubts about a fit whose draws are `values`."""
     found: list[str] = []
-    f_m = [np.median(model.f_m(values))]
-    for gear in model.gears:
+    f_m, medians = [np.median(model.f_m(values))], np.median(values, axis=0)
+    for gear, own in zip(model.gears, model.by_gear(medians), strict=True):
         about = f"{gear.sample.name}: " if len(model.gears) > 1 else ""
-        found += [about + doubt for doubt in length_warnings(gear.sample, traits, f_m, {})]
-    medians, used = np.median(values, axis=0), priors(model, traits)
+        more = {
+            "selectivity is still rising at linf, so few fish are fully selected and F/M is poorly known. Check that "
+            "linf is not too low.": [own[1] > medians[LINF]]
+        }
+        found += [about + doubt for doubt in length_warnings(gear.sample, traits, f_m, more)]
+    used = priors(model, traits)
     for name, median in [("linf", medians[LINF]), ("m_over_k", medians[M_OVER_K])]:
         prior = used[name]
         if prior.low < prior.high and not prior.low <= median <= prior.high:
