@@ -5,9 +5,11 @@ import pytest
 from attrs import evolve
 
 import fishstock
-from fishstock import AbundanceIndex, CatchSeries, InputError, LifeHistory, Priors, Result, Stock
+from fishstock import AbundanceIndex, CatchSeries, InputError, LifeHistory, Priors, Result, Series, Stock
 from fishstock.testing import check_method
 from fishstock_jabba import JABBA
+from fishstock_jabba.problem import Problem
+from fishstock_jabba.remarks import warnings_for
 
 R, K, Q = 0.4, 10_000.0, 0.003
 YEARS = np.arange(1990, 2020)
@@ -157,6 +159,7 @@ def test_an_index_with_no_error_at_all_fails_with_the_fix():
     [
         ({}, {"catch": CatchSeries(YEARS, np.where(YEARS == 2019, 0, CATCH))}, "catch is 0 in 2019"),
         ({}, {"indices": [AbundanceIndex(YEARS, np.ones(30))]}, "is constant"),
+        ({}, {"indices": [AbundanceIndex(YEARS, VALUES * np.where(YEARS < 2000, 1000, 1))]}, "a change of unit"),
         ({}, {"indices": [*HALVES, AbundanceIndex([2000], [1], name="once")]}, "under 3 years: 'once'"),
         ({}, {"indices": [*HALVES, AbundanceIndex([1900], [1], name="old")]}, "catch years: 'old'"),
         ({}, {"indices": [*HALVES, AbundanceIndex(YEARS, 1 / VALUES, name="odd")]}, "'odd' fail the runs test"),
@@ -173,6 +176,14 @@ def test_an_index_with_no_error_at_all_fails_with_the_fix():
 )
 def test_awkward_input_gives_a_warning(options, changes, words):
     assert warned(fit(options, **changes), words)
+
+
+def test_chains_that_disagree_on_the_state_of_the_stock_get_advice(result):
+    problem = Problem.of(STOCK, JABBA.options())
+    undecided = evolve(result, series={**result.series, "b_bmsy": Series([2019], [1], [0.1], [2])})
+    assert warnings_for(STOCK, problem, undecided) == []
+    (warning,) = warnings_for(STOCK, problem, evolve(undecided, converged=False))
+    assert "methods.jabba.depletion_end" in warning
 
 
 def test_effort_gives_the_answer_of_catch_over_effort(result):

@@ -70,7 +70,7 @@ def _draw_psi(
     mean, sd = log_moments(problem.priors.depletion_start)
     weight = sd**2 / (sd**2 + process_sd**2)
     noise = np.sqrt(weight) * process_sd * rng.standard_normal(weight.shape)
-    return np.exp(mean + weight * (first_state - mean) + noise)
+    return np.asarray(np.exp(mean + weight * (first_state - mean) + noise))
 
 
 def _qk(problem: Problem, parameters: FloatArray) -> FloatArray:

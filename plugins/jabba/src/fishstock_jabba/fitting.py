@@ -22,9 +22,9 @@ def fit(stock: Stock, options: Options, rng: np.random.Generator) -> Result:
     target = build_target(problem)
     posterior = _sample(target, starting_points(problem, rng), rng)
     result = summarise(problem, name_draws(problem, parameters(target, posterior.draws), rng))
+    result = evolve(result, converged=posterior.converged)
     return evolve(
         result,
-        converged=posterior.converged,
         diagnostics={**posterior.diagnostics, **result.diagnostics},
         warnings=[*posterior.warnings, *warnings_for(stock, problem, result)],
         notes=list(notes_for(stock, problem)),

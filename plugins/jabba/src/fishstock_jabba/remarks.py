@@ -15,6 +15,8 @@ RUNS_TEST_LEVEL = 0.05
 NEAR_LIMIT = 1.1
 #: An index whose values all lie within this factor of each other is constant.
 CONSTANT = 1.001
+#: An interval of B/Bmsy that passes both of these leaves the state of the stock open.
+DEPLETED, LIGHTLY_FISHED = 0.7, 1.5
 #: The parameter or status that each prior bears on.
 ESTIMATE_OF = {"r": "r", "k": "k", "m": "m", "depletion_start": "psi", "depletion_end": "depletion"}
 
@@ -22,6 +24,7 @@ ESTIMATE_OF = {"r": "r", "k": "k", "m": "m", "depletion_start": "psi", "depletio
 def warnings_for(stock: Stock, problem: Problem, result: Result) -> list[str]:
     """Return the doubts about the data and about the fit."""
     return [
+        *_about_regimes(result),
         *_about_catch(problem),
         *_about_indices(stock, problem),
         *_about_priors(result),
@@ -42,6 +45,15 @@ def notes_for(stock: Stock, problem: Problem) -> Iterator[str]:
 
 def _quoted(names: Iterable[str]) -> str:
     return ", ".join(f"'{name}'" for name in names)
+
+
+def _about_regimes(result: Result) -> Iterator[str]:
+    b_bmsy = result.series["b_bmsy"]
+    if not result.converged and b_bmsy.low[-1] < DEPLETED and b_bmsy.high[-1] > LIGHTLY_FISHED:
+        yield (
+            "The data fit both a depleted stock and a lightly fished one, and the chains cross slowly between the two. "
+            "If you know which it is, set methods.jabba.depletion_end, or narrow the prior of k."
+        )
 
 
 def _about_catch(problem: Problem) -> Iterator[str]:
@@ -96,6 +108,11 @@ def _about_limits(problem: Problem, result: Result) -> Iterator[str]:
 
 
 def _about_residuals(fits: Sequence[IndexFit]) -> Iterator[str]:
+    if noisy := [fit.name for fit in fits if fit.rmse is not None and fit.rmse > density.HIGHEST_INDEX_SD]:
+        yield (
+            f"The model cannot follow {_quoted(noisy)}: the RMSE in logs is over {density.HIGHEST_INDEX_SD:g}. "
+            "Check for a slip in the values, or a change of unit."
+        )
     if failed := [fit.name for fit in fits if fit.runs_p is not None and fit.runs_p < RUNS_TEST_LEVEL]:
         yield (
             f"The residuals of {_quoted(failed)} fail the runs test (p < {RUNS_TEST_LEVEL}): the model misses part of "
