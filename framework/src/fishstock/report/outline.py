@@ -171,6 +171,7 @@ def _settings(assessment: Assessment) -> Section:
                 "Diagnostics",
                 [
                     points("Warnings about this run", assessment.warnings, warning=True),
+                    results.convergence_table(fitted),
                     results.diagnostics_table(fitted),
                 ],
             ),

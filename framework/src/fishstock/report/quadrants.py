@@ -8,6 +8,7 @@ import numpy as np
 
 from fishstock.model import FloatArray, Result, Verdict
 from fishstock.report.words import same_result
+from fishstock.verdict.probability import probabilities
 
 
 class Quadrants(NamedTuple):
@@ -29,7 +30,7 @@ def paired_draws(result: Result, first: str, second: str) -> tuple[FloatArray, F
 
 def of_result(result: Result) -> Quadrants | None:
     """Return a result's quadrants, or None unless it answers both questions."""
-    overfished, overfishing = result.p_overfished, result.p_overfishing
+    overfished, overfishing = probabilities(result)
     if overfished is None or overfishing is None:
         return None
     return _split(overfished, overfishing, _both(overfished, overfishing, result))

@@ -2,13 +2,10 @@
 
 from typing import NamedTuple
 
-from attrs import evolve
-
 from fishstock.model import Assessment, Estimate, Evidence, Opinion, Result, Status
 from fishstock.report import quadrants
 from fishstock.report.quadrants import Quadrants
 from fishstock.report.words import same_result, threshold
-from fishstock.verdict.probability import probabilities
 
 
 class Standing(NamedTuple):
@@ -32,9 +29,7 @@ def standings(assessment: Assessment) -> list[Standing]:
 
 def _as_result(evidence: Evidence) -> Result:
     status = Status(b_bmsy=evidence.b_bmsy, f_fmsy=evidence.f_fmsy, spr=evidence.spr, f_m=evidence.f_m)
-    result = Result(method=evidence.name, year=evidence.year, status=status)
-    overfished, overfishing = probabilities(result)
-    return evolve(result, p_overfished=overfished, p_overfishing=overfishing)
+    return Result(method=evidence.name, year=evidence.year, status=status)
 
 
 def _standing(result: Result) -> Standing:

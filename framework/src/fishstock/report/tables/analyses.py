@@ -42,10 +42,10 @@ def _rho(rho: float | None) -> Cell:
 def sensitivity_table(assessment: Assessment) -> Table | None:
     if not assessment.sensitivities:
         return None
-    rows = [["As assessed", "", *_findings(assessment.verdict)]]
-    rows += [[one.name, one.description, *_findings(one)] for one in assessment.sensitivities]
-    header = ["Scenario", "Change", "Category", "Chance overfished", "Chance of overfishing", "B/Bmsy", "F/Fmsy"]
-    caption = "Each scenario changes one thing, refits the methods that it touches, and weighs the evidence again."
+    rows = [["As assessed", *_findings(assessment.verdict), ""]]
+    rows += [[one.name, *_findings(one), one.description] for one in assessment.sensitivities]
+    header = ["Scenario", "Category", "Chance overfished", "Chance of overfishing", "B/Bmsy", "F/Fmsy", "Change"]
+    caption = "Under each scenario, the methods that it touches are refitted and the evidence is weighed again."
     return table("sensitivity", "The verdict under each scenario", header, rows, caption, ["Change"])
 
 

@@ -8,6 +8,7 @@ from fishstock.report.standing import fitted_results
 from fishstock.report.tables.build import table
 from fishstock.report.words import amount, catch_unit, estimate, label, proxies, span, with_unit
 from fishstock.text import percent
+from fishstock.verdict.probability import probabilities
 
 _MEAN_YEARS = 5
 
@@ -25,6 +26,7 @@ def catch_quantities(catch: CatchSeries | None) -> dict[str, str]:
 def result_quantities(result: Result, stock: Stock) -> dict[str, str]:
     """Return every management quantity by its name, in the IOTC's order, with "" for those that the result lacks."""
     points, status, unit = result.reference_points, result.status, catch_unit(stock)
+    overfished, overfishing = probabilities(result)
     years = sorted({int(year) for series in result.series.values() for year in series.years})
     return {
         with_unit("MSY", unit): estimate(points.msy),
@@ -38,8 +40,8 @@ def result_quantities(result: Result, stock: Stock) -> dict[str, str]:
         "SPR": estimate(status.spr),
         "F/M": estimate(status.f_m),
         **{label(name): estimate(getattr(points, name)) for name in ("f_max", "f_01", "f_50", "f_rep")},
-        "Chance overfished": percent(result.p_overfished),
-        "Chance of overfishing": percent(result.p_overfishing),
+        "Chance overfished": percent(overfished),
+        "Chance of overfishing": percent(overfishing),
     }
 
 

@@ -8,6 +8,7 @@ from fishstock.report.tables.build import table
 from fishstock.report.words import amount, estimate, label, limits, setting, unit, with_unit
 
 _RUNS_TEST_LEVEL = 0.05
+_SAMPLER = ("ess_min", "rhat_max", "divergences")
 
 
 def warnings(result: Result) -> Points | None:
@@ -45,24 +46,29 @@ def _runs_verdict(p: float | None) -> str:
     return "" if p is None else "failed" if p < _RUNS_TEST_LEVEL else "passed"
 
 
-def diagnostics_table(results: Sequence[Result]) -> Table | None:
-    sampler = ["ess_min", "rhat_max", "divergences"]
+def convergence_table(results: Sequence[Result]) -> Table | None:
     rows = [
         [
             result.title,
             {True: "yes", False: "no", None: ""}[result.converged],
-            *(_diagnostic(name, result.diagnostics[name]) if name in result.diagnostics else "" for name in sampler),
-            "; ".join(f"{name} {amount(value)}" for name, value in result.diagnostics.items() if name not in sampler),
+            *(_diagnostic(name, result.diagnostics[name]) if name in result.diagnostics else "" for name in _SAMPLER),
         ]
         for result in results
     ]
     caption = "A result that has not converged has no say in the verdict."
     if any("rhat_max" in result.diagnostics for result in results):
         caption += (
-            " A sampler's chains agree when R-hat is close to 1, and a divergence is a step that it could not follow."
+            " A sampler's chains agree when R-hat is near 1, and a divergence is a step that it could not follow."
         )
-    header = ["Method", "Converged", *map(label, sampler), "Other"]
-    return table("diagnostics", "Diagnostics", header, rows, caption, ["Other"])
+    return table("convergence", "Convergence", ["Method", "Converged", *map(label, _SAMPLER)], rows, caption)
+
+
+def diagnostics_table(results: Sequence[Result]) -> Table | None:
+    rows = [
+        [one.title, "; ".join(f"{name} {amount(x)}" for name, x in one.diagnostics.items() if name not in _SAMPLER)]
+        for one in results
+    ]
+    return table("diagnostics", "Each method's own diagnostics", ["Method", "Diagnostics"], rows, prose=["Diagnostics"])
 
 
 def _diagnostic(name: str, value: float) -> str:

@@ -123,7 +123,7 @@ def records_table(verdict: Verdict) -> Table | None:
 def _before_and_after(source: Verdict | Opinion) -> list[str]:
     pairs = [(source.raw_p_overfished, source.p_overfished), (source.raw_p_overfishing, source.p_overfishing)]
     return [
-        f"{percent(before)} → {percent(after)}" if source.recalibrated and before is not None else percent(after)
+        f"{percent(before)} → {percent(after)}" if before not in (None, after) else percent(after)
         for before, after in pairs
     ]
 
