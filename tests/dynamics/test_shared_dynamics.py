@@ -31,7 +31,7 @@ def test_growth_and_the_logistic_curve_pass_through_their_defining_points():
     assert dynamics.logistic([40, 50], 40, 50) == pytest.approx([0.5, 0.95])
 
 
-@pytest.mark.parametrize("shape", [1.001, 1.4, 2.0, 3.0])
+@pytest.mark.parametrize("shape", [0.7, 1.001, 1.4, 2.0, 3.0])
 def test_production_peaks_at_bmsy_with_msy(shape):
     depletion = np.linspace(0, 1, 100_001)
     production = dynamics.surplus_production(depletion, 0.5, shape)

@@ -98,5 +98,5 @@ def _concerns(found: Sequence[Retrospective]) -> Iterator[str]:
         title = Result(method=one.method, label=one.label).title
         outside = {name: rho for name, rho in one.rho.items() if not low <= rho <= high}
         if outside:
-            figures = " and ".join(f"{rho:+.2f} for {_STATUS_SERIES.get(name, name)}" for name, rho in outside.items())
+            figures = " and ".join(f"{rho:+.3f} for {_STATUS_SERIES.get(name, name)}" for name, rho in outside.items())
             yield f"{title} changes its view as years are added: Mohn's rho is {figures}, outside {low} to {high:.2f}."

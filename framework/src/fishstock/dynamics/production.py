@@ -17,7 +17,7 @@ def surplus_production(depletion: ArrayLike, r: ArrayLike, shape: ArrayLike = 2.
     `p_lim` is the depletion below which recruitment falls off: 0.25 in Froese et al. (2017), or 0 for none.
     """
     p, m = np.asarray(depletion), np.asarray(shape)
-    return np.asarray(np.asarray(r) / (m - 1) * p * (1 - p ** (m - 1)) * recruitment_factor(p, p_lim))
+    return np.asarray(np.asarray(r) / (m - 1) * (p - p**m) * recruitment_factor(p, p_lim))
 
 
 def recruitment_factor(depletion: ArrayLike, p_lim: float) -> FloatArray:
