@@ -1,6 +1,6 @@
 """How the batch scales: two workers against one, and memory at ten times the stocks.
 
-FOLDER holds a CMSY project's Train_Catch_9e.csv and Train_ID_9e.csv. Run it on an idle machine, since it takes wall time.
+FOLDER holds a CMSY project's Train_Catch_9e.csv and Train_ID_9e.csv. It measures wall time: use an idle machine.
 """
 
 import argparse

@@ -12,8 +12,8 @@ from fishstock.model import Correction, Record
 from fishstock.verdict.opinions import corrected, has_say
 from fishstock.verdict.probability import p_below
 
-#: A method's weight is this many times its Brier skill score for B below Bmsy. Then one that removes 30% of the constant
-#: guess's error weighs as much as the index line does at the start, and one that removes 10% as much as the catch line.
+#: A method's weight is this many times its Brier skill score for B below Bmsy. Then one that removes 30% of the
+#: constant guess's error gets the index line's starting weight, and one that removes 10% gets the catch line's.
 WEIGHT_FOR_FULL_SKILL = 10
 SMALLEST_WEIGHT = 0.1
 

@@ -61,10 +61,10 @@ def scores(stocks: Sequence[KnownStock], results: Mapping[str, Sequence[Result]]
 def summary(own: Score, recalibrated: Score, trial: str) -> str:
     data = "a simulated index" if trial == WITH_INDEX else "catch alone"
     return (
-        f"On {own.stocks} fully assessed stocks, with {data} and default settings, its 95% interval for B/Bmsy held the "
-        f"truth {own.coverage:.0%} of the time, and its Brier score was {own.brier_overfished:.2f} as published and "
-        f"{recalibrated.brier_overfished:.2f} recalibrated, against {own.constant_brier_overfished:.2f} for a constant "
-        "guess (lower is better)."
+        f"On {own.stocks} fully assessed stocks, with {data} and default settings, its 95% interval for B/Bmsy held "
+        f"the truth {own.coverage:.0%} of the time, and its Brier score was {own.brier_overfished:.2f} as published "
+        f"and {recalibrated.brier_overfished:.2f} recalibrated, against {own.constant_brier_overfished:.2f} for a "
+        "constant guess (lower is better)."
     )
 
 

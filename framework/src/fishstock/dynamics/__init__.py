@@ -1,9 +1,9 @@
 """The science that several methods share: production, growth, selectivity, mortality, smoothing and prior rules."""
 
-from fishstock.dynamics.abundance import abundance
 from fishstock.dynamics.catch_rules import catch_rule_priors
 from fishstock.dynamics.growth import age_at_length, length_at_age, weight_at_length
-from fishstock.dynamics.length_classes import LengthClasses, length_classes
+from fishstock.dynamics.indices import abundance
+from fishstock.dynamics.length_data import LengthClasses, length_classes
 from fishstock.dynamics.length_findings import length_warnings, selectivity_curve, trait_prior
 from fishstock.dynamics.length_traits import LengthTraits
 from fishstock.dynamics.mortality import m_over_k, natural_mortality
@@ -15,7 +15,7 @@ from fishstock.dynamics.production import (
     recruitment_factor,
     surplus_production,
 )
-from fishstock.dynamics.r_prior import r_prior
+from fishstock.dynamics.productivity import r_prior
 from fishstock.dynamics.reference import FMSY_OVER_M, TARGET_SPR
 from fishstock.dynamics.smoothing import gaussian_smooth, trailing_mean
 from fishstock.dynamics.spawning import spawning_potential

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from attrs import evolve
 
-from fishstock.dynamics.r_prior import r_prior
+from fishstock.dynamics.productivity import r_prior
 from fishstock.dynamics.smoothing import trailing_mean
 from fishstock.model import FloatArray, MethodError, Prior, Priors, Stock
 

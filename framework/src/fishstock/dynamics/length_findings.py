@@ -7,7 +7,7 @@ from statistics import NormalDist
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fishstock.dynamics.length_classes import LengthClasses
+from fishstock.dynamics.length_data import LengthClasses
 from fishstock.dynamics.length_traits import LengthTraits
 from fishstock.dynamics.ogive import logistic
 from fishstock.model import Curve, FloatArray, IntArray, Prior, Trait

@@ -24,6 +24,7 @@ _T = TypeVar("_T")
 TRANSIENT = "transient"
 
 _converter = cattrs.Converter()
+_ANY: object = Any
 
 
 def structure(data: Any, kind: type[_T]) -> _T:
@@ -201,7 +202,7 @@ def _array_as_list(array: Any) -> Any:
 
 for _kind, _hook in [(float, _number), (int, _whole_number), (str, _text), (bool, _truth)]:
     _converter.register_structure_hook(_kind, _hook)
-_converter.register_structure_hook_func(lambda kind: kind in (Any, object), _plain)
+_converter.register_structure_hook_func(lambda kind: kind is _ANY, _plain)
 _converter.register_structure_hook_func(lambda kind: kind == FloatArray, lambda value, _: floats(value))
 _converter.register_structure_hook_func(lambda kind: kind == IntArray, lambda value, _: integers(value))
 _converter.register_structure_hook_func(lambda kind: get_origin(kind) is Literal, _choice)

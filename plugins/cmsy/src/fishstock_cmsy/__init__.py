@@ -8,7 +8,7 @@ from fishstock import Method, Result, Stock, hookimpl
 from fishstock_cmsy.options import Options
 from fishstock_cmsy.projection import project
 
-__all__ = ["CMSY", "Options"]
+__all__ = ["CMSY"]
 
 
 def _prepare() -> None:

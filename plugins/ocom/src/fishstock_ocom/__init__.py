@@ -9,7 +9,7 @@ from fishstock.dynamics import natural_mortality
 from fishstock_ocom.options import Options
 from fishstock_ocom.projection import project
 
-__all__ = ["OCOM", "Options"]
+__all__ = ["OCOM"]
 
 
 def _lacks_for_r(stock: Stock, options: Options) -> list[str]:
