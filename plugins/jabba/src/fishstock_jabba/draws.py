@@ -63,19 +63,17 @@ def name_draws(problem: Problem, parameters: FloatArray, rng: np.random.Generato
     )
 
 
-def _draw_psi(
-    problem: Problem, first_state: FloatArray, process_sd: FloatArray, rng: np.random.Generator
-) -> FloatArray:
+def _draw_psi(problem: Problem, start: FloatArray, process_sd: FloatArray, rng: np.random.Generator) -> FloatArray:
     """The density has psi integrated out. Given ln P(1) ~ N(ln psi, process sd), its log is normal again."""
     mean, sd = log_moments(problem.priors.depletion_start)
     weight = sd**2 / (sd**2 + process_sd**2)
     noise = np.sqrt(weight) * process_sd * rng.standard_normal(weight.shape)
-    return np.asarray(np.exp(mean + weight * (first_state - mean) + noise))
+    return np.exp(mean + weight * (start - mean) + noise)
 
 
 def _qk(problem: Problem, parameters: FloatArray) -> FloatArray:
     places = [first_catchability(problem) + index.q_group for index in problem.indices]
-    return np.exp(parameters[..., places]) * np.array([problem.index_unit(index) for index in problem.indices])
+    return np.asarray(np.exp(parameters[..., places]) * [problem.index_unit(index) for index in problem.indices])
 
 
 def _extra_variance(problem: Problem, parameters: FloatArray) -> FloatArray:

@@ -52,7 +52,7 @@ def _about_regimes(result: Result) -> Iterator[str]:
     if not result.converged and b_bmsy.low[-1] < DEPLETED and b_bmsy.high[-1] > LIGHTLY_FISHED:
         yield (
             "The data fit both a depleted stock and a lightly fished one, and the chains cross slowly between the two. "
-            "If you know which it is, set methods.jabba.depletion_end, or narrow the prior of k."
+            "If you know which it is, give a narrow methods.jabba.depletion_end, or narrow the prior of k."
         )
 
 
