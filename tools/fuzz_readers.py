@@ -3,8 +3,8 @@
     python tools/fuzz_readers.py tables [--minutes 3] [--seed 1] [--finds DIR]
     python tools/fuzz_readers.py stock-files
 
-It mutates valid inputs of every layout: bytes, cells, rows, columns and keys. Each new kind of find is saved as a folder
-whose stock.toml shows it, and the exit status is then 1. A run of over 20 seconds ends the process, with its stack.
+It mutates valid inputs of every layout: bytes, cells, rows, columns and keys. Each new kind of find is saved as a
+folder whose stock.toml shows it, and the exit status is then 1. A run of over 20 seconds ends it, with its stack.
 """
 
 import argparse
@@ -30,6 +30,7 @@ from fishstock.readers.summary import data_lines
 from fishstock.readers.survey import survey
 
 PATIENCE = 20
+tokens = str.split
 TABLES = {
     "catch": [
         "Landings\nyear,catch (t)\n2001,900\n2002,1200.5\n2003,1500\nTotal,3600.5\nSource: made up",
@@ -58,9 +59,9 @@ TABLES = {
     "recruitment": ["year,ssb,recruits\n2001,30,3\n2002,40,2\n2003,35,"],
 }
 CELLS = [
-    *"NA - ... 0 -1 1 2 0.5 1,234 1.234 1e99 1e999 1e-300 nan inf 2001 2002 9999 0001 99999999999999999999".split(),
-    *"2001-02 2001-13 31/02/2001 01/02/03 Jan Q1 Mar-01 2001.5 40-44 44-40 <5 100+ ² ٢٠٠١ İ =1+1 [red] \x1b[2J".split(),
-    *"year date month day length count catch Total All Mean species unit se age weight from to S C001 kg".split(),
+    *tokens("NA - ... 0 -1 1 2 0.5 1,234 1.234 1e99 1e999 1e-300 nan inf 2001 2002 9999 0001 99999999999999999999"),
+    *tokens("2001-02 2001-13 31/02/2001 01/02/03 Jan Q1 Mar-01 2001.5 40-44 44-40 <5 100+ ² ٢٠٠١ İ =1+1 [red] \x1b[2J"),
+    *tokens("year date month day length count catch Total All Mean species unit se age weight from to S C001 kg"),
     *["", "", "", " ", "1 234", '"', '"a\nb"', "\x00", "x" * 300],
 ]
 KEYS = {
@@ -118,8 +119,8 @@ name = "low"
 priors = { r = [0.1, 0.2] }
 """
 VALUES = [
-    *"0 -1 2 1e308 1e-320 nan inf true 2001-02-03 12:00:00 [] {} [[]] [1] [2,1] [{}] [nan,1] [0,1e308]".split(),
-    *r"""'' '.' '..' "\u0000" "a\b" "C:\new" "\u001b" {a=1} {value=nan} {''=[]} {year=[]} ['a',1] 'none'""".split(),
+    *tokens("0 -1 2 1e308 1e-320 nan inf true 2001-02-03 12:00:00 [] {} [[]] [1] [2,1] [{}] [nan,1] [0,1e308]"),
+    *tokens(r"""'' '.' '..' "\u0000" "a\b" "C:\new" "\u001b" {a=1} {value=nan} {''=[]} {year=[]} ['a',1] 'none'"""),
     *["9" * 30, "9" * 5000, "' '", "'" + "x" * 5000 + "'", "[" * 200 + "]" * 200, "{a=" * 150 + "1" + "}" * 150],
 ]
 

@@ -26,6 +26,8 @@ SAME = {
     "kept as text": 'year,catch\n="2001",="900"\n\'2002,1200.5\n2003,1500\n',
     "runs of spaces": "Table 1. Catch in 2001-2003\n Year   Catch (t)\n 2001    900\n 2002  1 200.5\n 2003  1 500\n",
     "single spaces": "Year Total catch (t)\n2001 900\n2002 1 200,5\n2003 1 500\n",
+    "two-word fleet": "Year Purse seine Line Total\n2001 800 100 900\n2002 1000 200.5 1200.5\n2003 1500 0 1500\n",
+    "heading of two words": "Year Spanish mackerel\n2001 900\n2002 1 200.5\n2003 1 500\n",
     "printed by R": "  year  catch\n1 2001  900.0\n2 2002 1200.5\n3 2003 1500.0\n",
     "write.table": '"year" "catch"\n"1" 2001 900\n"2" 2002 1200.5\n"3" 2003 1500\n',
     "write.csv": '"","year","gillnet","line"\n"1",2001,800,100\n"2",2002,1000,200.5\n"3",2003,1000,500\n',
@@ -55,7 +57,7 @@ SAME = {
     "effort and cpue": "year,effort,landings,cpue\n2001,9,900,100\n2002,10,1200.5,120\n2003,10,1500,150\n",
     "total first": "Year,Total,Gillnet,Line\n2001,900,800,100\n2002,1200.5,1200.5,-\n2003,,1000,500\n",
     "subtotals": "Year,A,B,Subtotal,C,Total\n2001,1,9,10,890,900\n2002,2,8,10,1190.5,1200.5\n2003,3,7,10,1490,1500\n",
-    "catch is the total": "Year,Landings,Discards,Catch\n2001,800,100,900\n2002,1000,200.5,1200.5\n2003,1000,500,1500\n",
+    "catch is the total": "Year,Landings,Discards,Catch\n2001,800,100,900\n2002,1000,200.5,1200.5\n2003,1500,0,1500\n",
     "total with no name": "Year,Iran,Oman,Ocean\n2001,800,100,900\n2002,1000,200.5,1200.5\n2003,1000,500,1500\n",
     "numbered fleets": "Year,Fleet 1,Fleet 2\n2001,800,100\n2002,1000,200.5\n2003,1000,500\n",
     "blocks": "Year,Catch,,Year,Catch\n2001,900,,2003,1500\n2002,1200.5,,,\nSource: a paper\n",
@@ -64,10 +66,16 @@ SAME = {
     "blocks with no header": "2001\t900\t2003\t1500\n2002\t1200.5\n",
     "rows by gear": "year,gear,catch\n2001,A,900\n2002,A,1000\n2002,B,200.5\n2003,B,1500\n",
     "rows with totals": "year,gear,catch\n2001,Total,900\n2002,A,1000\n2002,B,200.5\n2002,Total,1200.5\n2003,B,1500\n",
-    "Excel subtotals": "year,gear,catch\n2001,A,900\n2001 Total,,900\n2002,A,1200.5\n2003,B,1500\nGrand Total,,3600.5\n",
+    "nested totals": (
+        "year,port,gear,catch\n2001,A,G,800\n2001,A,Total,800\n2001,B,G,100\n2001,Total,,900\n"
+        "2002,A,G,1200.5\n2003,B,G,1500\n"
+    ),
+    "pivot table": "year,gear,catch\n2001,A,900\n2001 Total,,900\n2002,A,1200.5\n2003,B,1500\nGrand Total,,3600.5\n",
     "rows by area code": "year,area,catch\n2001,51,900\n2002,51,1000\n2002,57,200.5\n2003,57,1500\n",
     "rows by month": "month,catch\n2001-01,400\n2001-02,500\n2002-01,200\n2002-02,1000.5\n2003-01,700\n2003-02,800\n",
-    "years across": "Gear,2001,2002,2003,Total\nA,800,1000,1000,2800\nB,100,200.5,500,800.5\nTotal,900,1200.5,1500,3600.5\n",
+    "years across": (
+        "Gear,2001,2002,2003,Total\nA,800,1000,1000,2800\nB,100,200.5,500,800.5\nTotal,900,1200.5,1500,3600.5\n"
+    ),
     "one row across": "Year,2001,2002,2003\nCatch,900,1200.5,1500\n",
     "FishStatJ": (
         "Country (Name),ASFIS species (Name),Unit (Name),[2001],S,[2002],S,[2003],S\n"
@@ -117,6 +125,8 @@ REFUSED = {
     "two year columns": ("year,fishing year,catch\n2001,2000,1\n2002,2001,2\n", "year_column"),
     "empty cell among spaces": ("year A B\n2001 1 2\n2002 5\n2003 1 2\n", "row 3", "NA"),
     "one value or two": ("2001 12 500\n2002 13 700\n", "header"),
+    "one heading or two": ("Year Spanish Mackerel\n2001 2 485\n2002 3 973\n", "thousands"),
+    "too many words": ("Year Purse Seine Line Total\n2001 1 2 3\n2002 1 3 4\n", "more words"),
     "no years": ("gear,catch\nA,1\nB,2\n", "year_column"),
     "empty": ("", "empty"),
     "web page": ("<html><table><tr><td>1", "Excel"),
@@ -229,6 +239,16 @@ def test_where_sees_a_row_that_runs_over_lines(read):
     assert read("catch", content, where={"species": "COM"}).catch.values.tolist() == [1, 3]
 
 
+@pytest.mark.parametrize("row", ["{},{},{},1", '{},{},"{}, a",1', '{},{},"{}\nb",1', "{},{},{},1,"])
+def test_a_large_table_is_filtered_and_its_rows_keep_their_numbers(read, refusal, monkeypatch, row):
+    monkeypatch.setattr("fishstock.readers.cells.decoding._BLOCK", 500)
+    rows = [row.format(2001 + at % 2, ["COM", "KAW", "é"][at % 3], f"COM{at}") for at in range(600)]
+    content = "\n".join(["year,species,fleet,catch", *rows])
+    assert read("catch", content, where={"species": "COM"}).catch.values.tolist() == [100, 100]
+    last = content.count("\n") + 2
+    assert f"row {last}," in refusal("catch", content + "\n2001,COM,A,-1", where={"species": "COM"})
+
+
 def test_column_names_one_or_several(read):
     content = "when,A (t),B (t),C (t)\n2001,1,2,4\n"
     assert read("catch", content, column="b", year_column="when").catch.values.tolist() == [2]
@@ -240,6 +260,8 @@ def test_column_names_one_or_several(read):
     [
         ("year,A,B\n2001,1,1\n2002,1,\n2003,1,1\n", "2002"),
         ("year,A,B,Total\n2001,10,10,90\n2002,10,10,20\n", "total is 90"),
+        ("year,name,catch\n2001,Cod,1\n2001,Hake,2\n", "several species"),
+        ("Year,Iran,Oman,Yemen,Gulf\n2001,1,2,7,3\n2002,2,3,7,5\n2003,2,4,9,6\n", "left out as their total"),
         ("year,catch,sport\n2001,5,1\n2002,5,2\n", "'sport'"),
         ("year,DK,NL,SE\n2001,5,1,2\n2002,5,2,2\n", "'SE'"),
         ("Country,[2001],S,[2002],S\nA,0,...,2,\nB,1,,1,\n", "not reported"),

@@ -48,6 +48,13 @@ def test_columns_beside_an_index_are_no_indices(read):
     assert series(read("index", content, kind="effort", name="days")) == {"days": {2001: 4}}
 
 
+def test_headings_that_only_look_like_something_else(read):
+    assert list(series(read("index", "year,SP_LL,Longline (n/1000 hooks)\n2001,1,2\n"))) == [
+        "SP_LL",
+        "Longline (n/1000 hooks)",
+    ]
+
+
 def test_effort_is_summed_within_a_year(read):
     assert series(read("index", "year,month,effort\n2001,1,4\n2001,2,5\n", kind="effort")) == {"effort": {2001: 9}}
 

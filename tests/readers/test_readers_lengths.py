@@ -146,6 +146,17 @@ def test_one_column_with_decimal_commas(read, content):
     assert (sample.mids.tolist(), sample.counts.tolist()) == ([42.5, 43.5], [[1, 1]])
 
 
+@pytest.mark.parametrize(
+    "content", ["2020\t2021\n41\t45\n\t38\n\t40\n", "2020  2021\n  41    45\n        38\n        40\n"]
+)
+def test_columns_of_fish_may_differ_in_length(read, content):
+    assert read("lengths", content).lengths[0].counts.sum(axis=1).tolist() == [1, 3]
+
+
+def test_weights_beside_lengths_are_no_counts(read):
+    assert read("lengths", "Length,Weight\n40,3\n42,5\n44,6\n", year=2020).lengths[0].counts.sum() == 3
+
+
 def test_single_fish_match_numpys_histogram(read):
     lengths = np.round(np.random.default_rng(1).uniform(10, 20, 500), 1)
     sample = read("lengths", "2020\n" + "\n".join(map(str, lengths)), class_width=0.2).lengths[0]

@@ -42,6 +42,8 @@ def _jumps(what: str, years: IntArray, values: FloatArray) -> Iterator[str]:
 def _in_catch(catch: CatchSeries) -> Iterator[str]:
     years, values = catch.years, catch.values
     yield from _jumps("The catch", years, values)
+    if years[-1] < 100 and years[0] != 1:
+        yield f"The catch runs from the year {years[0]} to {years[-1]}. Write years with all four digits."
     if values.size < 3:
         yield f"The catch has only {'one year' if values.size == 1 else 'two years'}. Check the table, and `where`."
     elif values[-1] < _FAR_BELOW * min(np.median(values[-6:-1]), values[-2]):

@@ -2,7 +2,7 @@
 
 import csv
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import partial
 from itertools import chain, compress, islice
 from operator import mul
@@ -11,7 +11,8 @@ from pathlib import Path
 from fishstock.model import InputError
 from fishstock.readers.cells import spaced
 from fishstock.readers.cells.decoding import blocks
-from fishstock.readers.cells.sheet import Row, Sheet
+from fishstock.readers.cells.lines import Lines
+from fishstock.readers.cells.sheet import Batch, Row, Sheet, checked_width, in_batches
 from fishstock.readers.spelling.cell import clean
 from fishstock.readers.spelling.data import is_datum
 
@@ -21,7 +22,7 @@ _LINES_JUDGED = 150
 _CHARACTERS_JUDGED = 400
 _DECLARED = re.compile(r'"?sep=([\t;,|])', re.IGNORECASE)
 _QUOTED_THOUSANDS = re.compile(r'"\s*-?\d{1,3},\d{3}\s*"')
-_ONE_NUMBER = re.compile(r"\s*\d+(,\d+)?\s*")
+_ONE_NUMBER = re.compile(r" *\d+(,\d+)? *")
 _BINARY = re.compile("[\x00-\x08\x0e-\x19]")
 
 
@@ -40,6 +41,7 @@ def text_sheet(path: Path, decimal: str | None) -> Sheet:
         return Sheet(rows=rows, form="text parted by spaces", quotes_commas=quotes_commas)
     return Sheet(
         rows=partial(_rows, path, separator),
+        search=partial(_search, path, separator),
         form=f"text parted by {_SEPARATORS[separator]}" if separator in _SEPARATORS else "text in one column",
         separator=separator,
         quotes_commas=quotes_commas,
@@ -85,7 +87,8 @@ def _is_one_column(lines: Sequence[str], decimal: str | None) -> bool:
     if not numbers or len(numbers) < 0.8 * (len(lines) - numbers[0][0]):
         return False
     above = lines[numbers[0][0] - 1] if numbers[0][0] else None
-    if above is not None and "," in above:
+    cells = re.split("[\t; ]+", (above or "").strip())
+    if "," in (above or "") or (len(cells) > 1 and all(map(is_datum, cells))):
         return False
     if all(re.match(r"\s*\d{4},", found[0]) for _, found in numbers if found[1]):  # A year, and its value.
         return not any(found[1] for _, found in numbers)
@@ -96,40 +99,54 @@ def _short(numbers: Sequence[tuple[int, re.Match[str]]]) -> bool:
     return all(len(found[1]) <= 3 for _, found in numbers)
 
 
-def _lines(path: Path, needles: Sequence[str]) -> Iterator[tuple[int, str]]:
-    """Yield numbered lines. Those with no needle are passed over unsplit, which is what makes filtering quick."""
-    first = 1
-    for block in blocks(path):
-        lines = block.split("\n")
-        if needles and '"' in block and any(line.count('"') % 2 for line in lines):
-            needles = ()  # A cell may run over several lines, so every line counts from here on.
-        if needles:
-            lowered = block.lower().split("\n")
-            hits = ([at for at, line in enumerate(lowered) if needle in line] for needle in needles)
-            yield from ((first + at, lines[at]) for at in sorted(set(chain.from_iterable(hits))))
-        else:
-            yield from enumerate(lines, start=first)
-        first += len(lines)
+def _search(path: Path, separator: str, needles: Sequence[str]) -> Iterator[Batch]:
+    """Yield the rows that hold a needle. Other lines are passed over unsplit, which is what makes filtering quick."""
+    first, source = 1, blocks(path)
+    for block in source:
+        lines = Lines.of(block, first)
+        if '"' in block and (lines.counts('"') % 2).any():
+            # A cell may run over several lines, so from here on every line counts.
+            yield from in_batches(_parsed(chain([block], source), first, separator))
+            return
+        first += lines.numbers.size
+        if (lines := lines.holding(needles) if needles else lines).numbers.size:
+            yield from _split(lines, separator)
 
 
-def _rows(path: Path, separator: str, needles: Sequence[str]) -> Iterator[Row]:
-    taken: list[int] = []
-
-    def feed() -> Iterator[str]:
-        for number, line in _lines(path, needles):
-            taken.append(number)
-            yield line + "\n"
-
+def _split(lines: Lines, separator: str) -> Iterator[Batch]:
+    """Split lines that each close their quotes. Where they are of one width, one call splits them all."""
+    text, counts = lines.text, lines.counts(separator)
+    if (counts == counts[0]).all() and '"' not in text:
+        width, cells = checked_width(int(counts[0]) + 1), text.replace("\n", separator).split(separator)
+        yield Batch(lines.numbers, [cells[at::width] for at in range(width)])
+        return
+    texts, numbers = text.split("\n"), lines.numbers.tolist()
     try:
-        for cells in csv.reader(feed(), delimiter=separator, skipinitialspace=True):
-            if len(taken) > 1 and _swallowed_rows(cells, separator):
-                raise csv.Error
-            yield taken[0], cells
-            taken.clear()
+        rows = list(csv.reader(texts, delimiter=separator, skipinitialspace=True))
     except csv.Error:
-        raise InputError(
-            f'row {taken[0]} opens a quotation mark (") and does not close it. Remove or close it.'
-        ) from None
+        rows = []
+    if len(rows) != len(texts):  # Go through them one by one, to find the line at fault.
+        pairs = zip(numbers, texts, strict=True)
+        rows = [cells for number, line in pairs for _, cells in _parsed([line], number, separator)]
+    yield from in_batches(zip(numbers, rows, strict=True))
+
+
+def _rows(path: Path, separator: str) -> Iterator[Row]:
+    return _parsed(blocks(path), 1, separator)
+
+
+def _parsed(text: Iterable[str], first: int, separator: str) -> Iterator[Row]:
+    lines = (line + "\n" for block in text for line in block.split("\n"))
+    reader, done = csv.reader(lines, delimiter=separator, skipinitialspace=True), 0
+    try:
+        for cells in reader:
+            if reader.line_num > done + 1 and _swallowed_rows(cells, separator):
+                raise csv.Error
+            yield first + done, cells
+            done = reader.line_num
+    except csv.Error:
+        problem = 'opens a quotation mark (") and does not close it, or has a huge cell'
+        raise InputError(f"row {first + done} {problem}. Correct it.") from None
 
 
 def _swallowed_rows(cells: Sequence[str], separator: str) -> bool:
@@ -139,8 +156,8 @@ def _swallowed_rows(cells: Sequence[str], separator: str) -> bool:
     return any(sum(is_datum(clean(part.strip('"'))) for part in parts) >= enough for parts in inner)
 
 
-def _spaced_rows(path: Path, split: spaced.Splitter, needles: Sequence[str]) -> Iterator[Row]:
-    for number, line in _lines(path, needles):
+def _spaced_rows(path: Path, split: spaced.Splitter) -> Iterator[Row]:
+    for number, line in enumerate((line for block in blocks(path) for line in block.split("\n")), start=1):
         try:
             yield number, split(line)
         except InputError as error:

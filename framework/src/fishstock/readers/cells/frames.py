@@ -57,7 +57,7 @@ def _cell(value: Any) -> Cell:
     return value.isoformat()[:10] if isinstance(value, datetime.date) else str(value)
 
 
-def _rows(frame: pd.DataFrame, with_index: bool, _: Sequence[str]) -> Iterator[Row]:
+def _rows(frame: pd.DataFrame, with_index: bool) -> Iterator[Row]:
     levels = [frame.index.get_level_values(level) for level in range(frame.index.nlevels)] if with_index else []
     columns = [frame.iloc[:, position] for position in range(frame.shape[1])]
     return enumerate(([_cell(value) for value in row] for row in zip(*levels, *columns, strict=True)), start=1)

@@ -1,9 +1,13 @@
-"""Rows of cells, whatever they came from."""
+"""Cells, whatever they came from."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import zip_longest
+from typing import NamedTuple
 
 import attrs
+import numpy as np
 
+from fishstock.model import InputError, IntArray
 from fishstock.readers.spelling.cell import Cell
 
 #: A row's number, as an editor or a spreadsheet shows it, and its cells.
@@ -12,20 +16,56 @@ Row = tuple[int, Sequence[Cell]]
 MAX_BYTES = 2_000_000_000
 MAX_COLUMNS = 16_384
 MAX_CELLS = 50_000_000
+_BATCH_CELLS = 50_000
+
+
+class Batch(NamedTuple):
+    """Some rows, column by column, which is the quick way to filter and store them."""
+
+    numbers: IntArray
+    columns: Sequence[Sequence[Cell]]
+
+    def column(self, position: int) -> Sequence[Cell]:
+        return self.columns[position] if position < len(self.columns) else [""] * self.numbers.size
 
 
 @attrs.frozen(kw_only=True)
 class Sheet:
     """A text file, a workbook's sheet or a DataFrame.
 
-    `rows(needles)` reads it afresh. Given needles, in lower case, it may pass over the rows that hold none of them.
-    `form` says in words how it was saved. `quotes_commas` is true where numbers such as "1,234" are in quotes.
+    `rows()` reads it afresh. `search(needles)`, where there is one, is quicker: it may pass over the rows that hold
+    none of the needles, which are in lower case. `form` says in words how the sheet was saved. `quotes_commas` is true
+    where numbers such as "1,234" are in quotes.
     """
 
-    rows: Callable[[Sequence[str]], Iterator[Row]]
+    rows: Callable[[], Iterator[Row]]
     form: str
+    search: Callable[[Sequence[str]], Iterator[Batch]] | None = None
     name: str | None = None
     hidden: bool = False
     separator: str | None = None
     quotes_commas: bool = False
     headings: Sequence[str] | None = None
+
+    def batches(self, needles: Sequence[str] = ()) -> Iterator[Batch]:
+        return self.search(needles) if self.search else in_batches(self.rows())
+
+
+def in_batches(rows: Iterable[Row]) -> Iterator[Batch]:
+    numbers, held, width = list[int](), list[Sequence[Cell]](), 1
+    for number, cells in rows:
+        numbers.append(number)
+        held.append(cells)
+        if len(cells) > width:
+            width = checked_width(len(cells))
+        if width * len(held) >= _BATCH_CELLS:
+            yield Batch(np.array(numbers, dtype=np.int64), list(zip_longest(*held, fillvalue="")))
+            numbers, held = [], []
+    if held:
+        yield Batch(np.array(numbers, dtype=np.int64), list(zip_longest(*held, fillvalue="")))
+
+
+def checked_width(width: int) -> int:
+    if width > MAX_COLUMNS:
+        raise InputError(f"has {width:,} columns, and the limit is {MAX_COLUMNS:,}. Keep only those that you need.")
+    return width

@@ -6,15 +6,15 @@ lines is tried, and the one that fits the header is kept.
 
 import re
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import partial
 from itertools import pairwise
 
 from fishstock.model import InputError
-from fishstock.readers.spelling.cell import is_missing
+from fishstock.readers.spelling.cell import is_missing, shown
 from fishstock.readers.spelling.data import is_datum
 from fishstock.readers.spelling.periods import is_period
-from fishstock.readers.spelling.words import role
+from fishstock.readers.spelling.words import names_a_fleet, role
 
 Splitter = Callable[[str], list[str]]
 _Span = tuple[int, int]
@@ -25,6 +25,7 @@ _HEADING = rf"(?i:(?:total|nominal|annual|fishing|fork|mid) (?=catch|landings|ye
 _AT_ANY_SPACE = re.compile(rf"{_QUOTED}|{_HEADING}")
 _AT_WIDE_SPACES = re.compile(rf"{_QUOTED}|[^ \t]+(?: [^ \t]+)*")
 _KEEPING_THOUSANDS = re.compile(rf"{_QUOTED}|[1-9]\d{{0,2}}(?: \d{{3}}){{1,5}}(?:[.,]\d+)?(?![^ \t])|{_HEADING}")
+_WAYS = (_AT_WIDE_SPACES, _AT_ANY_SPACE, _KEEPING_THOUSANDS)
 
 
 def tokens(line: str, pattern: re.Pattern[str] = _AT_ANY_SPACE) -> list[str]:
@@ -37,15 +38,27 @@ def splitter(lines: Sequence[str]) -> Splitter:
     above = [line for line in lines[:first] if line.strip(" -=_")]
     header = next((line for line in reversed(above) if _is_header(tokens(line))), above[-1] if above else "")
     body = [line for line in lines[first:] if _is_data(tokens(line))]
-    ways = (_AT_WIDE_SPACES, _AT_ANY_SPACE, _KEEPING_THOUSANDS)
-    pattern = max(ways, key=lambda way: _fit(way, header, body))
+    ways = [(way, join(tokens(header, way))) for join in (_joined, list) for way in _WAYS]
+    pattern, headings = max(ways, key=lambda way: _fit(*way, body))
     width = _usual_width(pattern, body)
-    if not header and pattern is _AT_ANY_SPACE and 1 < _usual_width(_KEEPING_THOUSANDS, body) < width == 3:
-        _refuse_if_all_could_be_thousands(body)
-    headings = tokens(header, pattern)
+    if pattern is not _AT_WIDE_SPACES and _is_header(headings):
+        headings = [headings[0], " ".join(headings[1:])] if width == 2 < len(headings) else headings
+    _refuse_doubt(pattern, headings, body)
     full = [line for line in [header, *body] if len(tokens(line, pattern)) == max(width, len(headings))]
     blocks = sum(role(heading) == "year" for heading in headings) > 1
-    return partial(_split, pattern, frozenset(above), width, _columns(pattern, full), blocks)
+    fixed = {line: tokens(line, pattern) for line in above} | {header: headings}
+    return partial(_split, pattern, fixed, width, _columns(pattern, full), blocks)
+
+
+def _joined(headings: Iterable[str]) -> list[str]:
+    """Join a word in lower case to a capitalised heading before it, as in "Purse seine"."""
+    joined: list[str] = []
+    for word in headings:
+        if len(joined) > 1 and word[:1].islower() and joined[-1][:1].isupper():
+            joined[-1] += f" {word}"
+        else:
+            joined.append(word)
+    return joined
 
 
 def _is_data(cells: Sequence[str]) -> bool:
@@ -62,7 +75,7 @@ def _usual_width(pattern: re.Pattern[str], body: Sequence[str]) -> int:
     return max(widths, key=lambda width: (widths[width], width), default=0)
 
 
-def _fit(pattern: re.Pattern[str], header: str, body: Sequence[str]) -> tuple[bool, bool, int]:
+def _fit(pattern: re.Pattern[str], headings: Sequence[str], body: Sequence[str]) -> tuple[bool, bool, int]:
     """Rank a way to split: it leaves no broken number, it fits the header, and its rows are of one width."""
     rows = [tokens(line, pattern) for line in body]
     broken = any(
@@ -70,15 +83,23 @@ def _fit(pattern: re.Pattern[str], header: str, body: Sequence[str]) -> tuple[bo
         for row in rows
         for cell in row
     )
-    width, headings = _usual_width(pattern, body), len(tokens(header, pattern))
-    fits = width > 1 and headings == max(map(len, rows), default=0)
+    width = _usual_width(pattern, body)
+    fits = width > 1 and len(headings) == max(map(len, rows), default=0)
     return not broken, fits, sum(len(row) == width > 1 for row in rows)
 
 
-def _refuse_if_all_could_be_thousands(body: Sequence[str]) -> None:
-    rows = [tokens(line, _KEEPING_THOUSANDS) for line in body]
-    if all(len(row) == 2 and is_period(row[0]) for row in rows):
-        raise InputError(f"'{body[0].strip()}' may hold one value or two. Add a header row, or save the table as CSV.")
+def _refuse_doubt(pattern: re.Pattern[str], headings: Sequence[str], body: Sequence[str]) -> None:
+    """Refuse lines that single spaces do not part in just one way."""
+    if pattern is _AT_WIDE_SPACES or not body or (headings and not _is_header(headings)):
+        return
+    advice = "Put a tab or two spaces between the columns, under a header, or save the table as CSV."
+    if len(headings) > max(len(tokens(line, pattern)) for line in body) and not all(map(is_period, headings[1:])):
+        raise InputError(f"its header has more words than its rows have values. {advice}")
+    as_thousands = {len(tokens(line, _KEEPING_THOUSANDS)) for line in body}
+    could_be_thousands = len(as_thousands) == 1 and 1 < min(as_thousands) < _usual_width(pattern, body)
+    are_clear = all(names_a_fleet(heading) or role(heading) != "unknown" for heading in headings)
+    if could_be_thousands and not (are_clear if headings else not is_period(tokens(body[0])[0])):
+        raise InputError(f"the spaces in {shown(body[0])} may part values or thousands. {advice}")
 
 
 def _columns(pattern: re.Pattern[str], full: Sequence[str]) -> list[_Span]:
@@ -90,10 +111,17 @@ def _columns(pattern: re.Pattern[str], full: Sequence[str]) -> list[_Span]:
 
 
 def _split(
-    pattern: re.Pattern[str], above: frozenset[str], width: int, columns: Sequence[_Span], blocks: bool, line: str
+    pattern: re.Pattern[str],
+    fixed: Mapping[str, list[str]],
+    width: int,
+    columns: Sequence[_Span],
+    blocks: bool,
+    line: str,
 ) -> list[str]:
+    if line in fixed:
+        return fixed[line]
     cells = tokens(line, pattern)
-    if line in above or len(cells) >= max(width, len(columns)) or not _is_data(cells):
+    if len(cells) >= max(width, len(columns)) or not _is_data(cells):
         return cells
     placed = [""] * len(columns)
     for cell, token in zip(cells, pattern.finditer(line), strict=True):

@@ -6,7 +6,7 @@ import subprocess
 import sys
 import zipfile
 import zlib
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
@@ -50,7 +50,7 @@ def _unpack(path: Path, folder: str, wanted: str | None) -> None:
         raise InputError(_DAMAGED) from None
 
 
-def _rows(file: Path, _: Sequence[str]) -> Iterator[Row]:
+def _rows(file: Path) -> Iterator[Row]:
     with file.open(encoding="ascii") as lines:
         for line in lines:
             number, cells = json.loads(line)

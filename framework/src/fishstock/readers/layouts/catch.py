@@ -48,7 +48,7 @@ def catch_rows(table: Table, keys: CatchKeys) -> tuple[Dated, Chosen]:
     rows_of.one_quantity(rows.table, labels)
     keep = parts_only(rows.table, labels, rows_of.groups(rows.times.years), chosen.values)
     rows = rows.take(keep)
-    _check_rows_differ(rows, [column.take(keep) for column in rows_of.telling(labels)])
+    _check_rows_differ(rows, [column if keep.all() else column.take(keep) for column in rows_of.telling(labels)])
     return rows, Chosen(chosen.columns, chosen.values[keep])
 
 
@@ -91,7 +91,7 @@ def _without_gaps(rows: Dated, years: IntArray, values: FloatArray, keys: CatchK
     table = rows.table
     first, last = keys.years or (int(years[0]), int(years[-1]))
     every = np.arange(first, last + 1)
-    if blank_ends := sorted(set(rows.times.years.tolist()) - set(every.tolist())):
+    if blank_ends := np.setdiff1d(rows.times.years, every).tolist():
         table.note(f"Left out {spans(blank_ends)}, at the ends of the series, for having no value.")
     gaps = np.setdiff1d(every, years)
     beyond = gaps[(gaps < years[0]) | (gaps > years[-1])]

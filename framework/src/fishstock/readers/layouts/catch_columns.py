@@ -10,7 +10,14 @@ from fishstock.readers.layouts.series import value_columns
 from fishstock.readers.layouts.totals import agree, unnamed_total
 from fishstock.readers.spelling.cell import spans
 from fishstock.readers.spelling.units import unit_in
-from fishstock.readers.spelling.words import TIMES, core, is_bare_catch, names_a_fleet, squeezed, word_set, words
+from fishstock.readers.spelling.words import (
+    TIMES,
+    is_bare_catch,
+    name_several_fish,
+    names_a_fleet,
+    squeezed,
+    words,
+)
 from fishstock.readers.tables.amounts import not_negative
 from fishstock.readers.tables.table import Column, Mask, Table, names
 from fishstock.readers.tables.times import Dated
@@ -31,10 +38,6 @@ _EXPORTS = (
     _Export("Sea Around Us", ("year", "scientificname"), "tonnes"),
 )
 _DISCARDS = frozenset({"discard", "discards", "rejets", "descartes", "rejeicoes"})
-_FISH = word_set(
-    "tuna mackerel cod hake haddock herring sardine anchovy marlin swordfish skipjack yellowfin bigeye albacore "
-    "kawakawa snapper grouper shrimp lobster thon atun merlu merluza"
-)
 _NOT_CATCH = ("effort", "index", "error", "other", "count", "low", "high")
 
 
@@ -133,9 +136,8 @@ def _among_several(rows: Dated, found: list[Column]) -> Chosen:
 
 
 def _warn_if_not_fleets(table: Table, columns: Sequence[Column]) -> None:
-    fish = {kinds for column in columns if (kinds := _FISH & frozenset(core(column.heading)))}
     versions = any({"old", "new", "revised", "previous", "corrected"} & set(words(one.heading)) for one in columns)
-    if len(fish) > 1 or versions:
+    if name_several_fish(column.heading for column in columns) or versions:
         raise _doubt(table, columns, f"look like {'versions of one series' if versions else 'species'}, not fleets")
     if not table.has_header or len({column.role == "catch" for column in columns}) > 1:
         table.warn(f"the columns {names(columns)} were added up as fleets. If they are not, name one with `column`.")

@@ -71,6 +71,9 @@ def _index_columns(rows: Dated, keys: IndexKeys) -> list[Column]:
     if not found:
         advice = 'For effort, set `kind = "effort"`. Otherwise name' if effort else "Name"
         raise table.fault(f"none of the columns {names(table.columns)} looks like an index. {advice} it with `column`.")
+    for column in rows.others:
+        if rows_of.is_label(column) and (column.readings[:, 0] % 1 > 0).any() and len(column.cells) > len(table) / 2:
+            table.warn("it was taken for a label. If it is an index, name it in `column`.", column=column)
     if left := [column for column in columns if column not in found and column.role != "error"]:
         table.note(f"Left out {names(left)}. To use a column as an index, name it in `column`.")
     return found

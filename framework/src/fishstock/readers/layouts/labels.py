@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from fishstock.model import FloatArray, InputError, IntArray
 from fishstock.readers.spelling.cell import as_text, shown, some
-from fishstock.readers.spelling.words import NAMES, TIMES, role, words
+from fishstock.readers.spelling.words import NAMES, TIMES, name_several_fish, role, words
 from fishstock.readers.tables.table import Column, Table
 from fishstock.readers.toml_writing import assignment
 
@@ -38,11 +38,14 @@ def one_species(table: Table) -> None:
     listed = any(len(table.where.get(column.heading, ())) > 1 for column in columns)
     if columns and len(columns[0].values()) > 1 and not listed:
         raise choose_one(table, columns[0], "species or stocks")
+    for column in () if columns else table.with_role("label", "unknown"):
+        if len(column.cells) < 1000 and column.heading not in table.where and name_several_fish(column.values()):
+            table.warn("it seems to name several species, which were pooled. `where` can choose one.", column=column)
 
 
 def one_measure(table: Table) -> None:
     """Refuse a table that mixes units or kinds of measurement."""
-    for column in table.columns:
+    for column in (column for column in table.columns if is_measure(column) or len(column.cells) < 20):
         values = {value.lower() for value in column.values()}
         if len(values) > 1 and (is_measure(column) or values <= _LENGTH_MEASURES):
             if len(table.where.get(column.heading, ())) < 2:
@@ -72,12 +75,13 @@ def choose_one(table: Table, column: Column, what: str) -> InputError:
 
 def groups(*keys: NDArray[np.generic]) -> IntArray:
     """Number the distinct combinations of the keys, from 0."""
-    combined = np.zeros(len(keys[0]), dtype=np.int64)
+    combined, size = np.zeros(len(keys[0]), dtype=np.int64), 1
     for key in keys:
-        distinct, codes = np.unique(key, return_inverse=True)
-        if distinct.size > 1:
-            combined = np.unique(combined * distinct.size + codes, return_inverse=True)[1]
-    return combined
+        distinct = np.unique(key)
+        if size * distinct.size > 2**62:
+            combined, size = np.unique(combined, return_inverse=True)[1], combined.size
+        combined, size = combined * distinct.size + np.searchsorted(distinct, key), size * distinct.size
+    return np.unique(combined, return_inverse=True)[1]
 
 
 def sums(group: IntArray, values: FloatArray, size: int = 0) -> FloatArray:
@@ -87,9 +91,11 @@ def sums(group: IntArray, values: FloatArray, size: int = 0) -> FloatArray:
 
 def first_repeat(group: IntArray) -> tuple[int, int] | None:
     """Return the first row whose group has come before, after that earlier row."""
+    if np.bincount(group, minlength=1).max() < 2:
+        return None
     firsts = np.unique(group, return_index=True)[1][group]
-    repeats = np.flatnonzero(firsts != np.arange(group.size))
-    return (int(firsts[repeats[0]]), int(repeats[0])) if repeats.size else None
+    repeat = int((firsts != np.arange(group.size)).argmax())
+    return int(firsts[repeat]), repeat
 
 
 def telling(labels: Sequence[Column]) -> list[Column]:

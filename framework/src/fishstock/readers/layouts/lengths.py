@@ -6,7 +6,7 @@ from fishstock.model import DatedLengths, FloatArray, IntArray, LengthFrequency
 from fishstock.model.stock_file import LengthKeys
 from fishstock.readers.cells.sheet import MAX_CELLS
 from fishstock.readers.layouts import length_rows
-from fishstock.readers.layouts.labels import is_measure, sums
+from fishstock.readers.layouts.labels import is_label, is_measure, sums
 from fishstock.readers.layouts.length_classes import Classes, classes
 from fishstock.readers.layouts.length_columns import read_columns
 from fishstock.readers.layouts.plugin import rewritten
@@ -16,7 +16,8 @@ from fishstock.readers.layouts.tally import Tally
 from fishstock.readers.spelling.cell import some, spans
 from fishstock.readers.spelling.periods import describe
 from fishstock.readers.spelling.units import LENGTH_UNITS, unit_in
-from fishstock.readers.tables.table import Table
+from fishstock.readers.spelling.words import words
+from fishstock.readers.tables.table import Column, Table
 from fishstock.readers.tables.times import period_columns, year_column
 
 
@@ -65,12 +66,18 @@ def _tally(table: Table, keys: LengthKeys) -> Tally:
             raise table.fault("no column of lengths was found. Head it 'length', or name it with `column`.")
         table.reading.layout = table.reading.layout or "a row of counts for each period"
         return length_rows.read_classes_across(table, keys)
-    has_repeats = lengths is not None and len(lengths.cells) < len(table) - lengths.missing.sum()
-    if years is not None or (lengths is not None and (has_repeats or len(table.columns) == 1 or keys.layout == "fish")):
+    if years is not None or (lengths is not None and (keys.layout == "fish" or _lists_fish(table, lengths))):
         if years is None and keys.year is None:
             raise table.fault("it names no years. Add a column of years or dates, or give the year with `year`.")
         return length_rows.read_long(table, keys)
     return read_columns(table, keys)
+
+
+def _lists_fish(table: Table, lengths: Column) -> bool:
+    """Whether a table with no years repeats its lengths, or has nothing beside them that could be counts."""
+    beside = [column for column in table.columns if column is not lengths and not is_label(column)]
+    could_count = [one for one in beside if one.role not in ("age", "other") and "weight" not in words(one.heading)]
+    return not could_count or len(lengths.cells) < len(table) - lengths.missing.sum()
 
 
 def _with_fish(table: Table, tally: Tally) -> Tally:

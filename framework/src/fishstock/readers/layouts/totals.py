@@ -1,6 +1,7 @@
 """Find the totals that stand among their own parts, so that nothing is counted twice."""
 
 from collections.abc import Sequence
+from itertools import combinations
 
 import numpy as np
 
@@ -11,7 +12,7 @@ from fishstock.readers.spelling.words import TIMES, names_a_fleet, says_all, say
 from fishstock.readers.tables.body import note_skipped
 from fishstock.readers.tables.table import Column, Mask, Table
 
-_MOST_PARTS = 60
+_FEW_PARTS, _MOST_PARTS = 12, 60
 _FEWEST_ROWS = 3  # In fewer, a column may equal the sum of others by chance.
 
 
@@ -22,15 +23,22 @@ def agree(total: FloatArray, summed: FloatArray, parts: int) -> Mask:
 
 
 def unnamed_total(matrix: FloatArray) -> int | None:
-    """Return a column that is the sum of all the others, or of two or more just before or after it."""
+    """Return a column that is the sum of all the others, or of two or more that stand together."""
     values = np.nan_to_num(matrix)
     count = values.shape[1]
     for at in range(count) if 2 < count <= _MOST_PARTS else ():
         given = ~np.isnan(matrix[:, at])
         if np.count_nonzero(values[:, at]) < _FEWEST_ROWS:
             continue
-        runs = [range(start, at) for start in range(at - 1)] + [range(at + 1, end) for end in range(at + 3, count + 1)]
+        sizes = values[given].sum(axis=0)
+        runs = [
+            range(start, end)
+            for start, end in combinations(range(count + 1), 2)
+            if end - start > 1 and not start <= at < end and (count <= _FEW_PARTS or at in (start - 1, end))
+        ]
         for parts in ([other for other in range(count) if other != at], *map(list, runs)):
+            if not agree(sizes[at], sizes[parts].sum(), len(parts) * len(values)):
+                continue
             block, total = values[given][:, parts], values[given, at]
             several = np.count_nonzero(block.sum(axis=0) > 0.005 * total.sum()) > 1
             if several and agree(total, block.sum(axis=1), len(parts)).all():
@@ -69,7 +77,9 @@ def _are_totals(group: IntArray, totals: FloatArray, parts: FloatArray) -> bool:
     total, summed, count = sums(group, totals), sums(group, parts), np.bincount(group)
     levels = np.maximum(1, np.round(total / np.where(summed > 0, summed, 1)))
     matches = agree(total, levels * summed, int(count.max())) | np.isclose(total, levels * summed, rtol=0.01)
-    return bool((matches | (total == 0)).all())
+    largest = np.zeros(total.size)
+    np.maximum.at(largest, group, totals)
+    return bool((matches | agree(largest, summed, int(count.max())) | (total == 0)).all())
 
 
 def _unnamed_total_rows(table: Table, column: Column, group: IntArray, values: FloatArray) -> Mask:

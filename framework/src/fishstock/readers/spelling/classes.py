@@ -18,7 +18,7 @@ _AGE = re.compile(rf"(?:age|âge|edad|idade|a|x)?[ _.-]?{_NUMBER} ?(?:\+|\.|plus
 
 def class_limits(cell: Cell) -> tuple[float, float] | None:
     """Return the limits of a labelled class. The open end of "100+" or "<20" is infinite."""
-    if not isinstance(cell, str):
+    if not isinstance(cell, str) or cell.replace(".", "").isdigit():
         return None
     text = cell.lower()
     if found := _RANGE.fullmatch(text) or _INTERVAL.fullmatch(text):

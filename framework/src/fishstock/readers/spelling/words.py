@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Iterable
 from functools import lru_cache
 from typing import Literal
 
@@ -69,9 +70,9 @@ _WHOLE: dict[Role, tuple[frozenset[str], frozenset[str]]] = {
         word_set("fish measured sampled raised caught poissons peces peixes at length"),
     ),
 }
-_SPECIES = word_set("species specie sp spp stock stocks stockid taxon taxa espece especes especie especies asfis")
+_SPECIES = word_set("species specie spp stock stocks stockid taxon taxa espece especes especie especies asfis")
 _SPECIES_NAMES = word_set(
-    "scientificname commonname englishname nomscientifique nombrecientifico nomecientifico sciname"
+    "sp spcode scientificname commonname englishname nomscientifique nombrecientifico nomecientifico sciname"
 )
 _MEASURE = word_set("unit units unite unidad unidade measure meas measurement mesure medida")
 _CATCH = word_set(
@@ -104,12 +105,17 @@ _GEARS = word_set(
     "gillnet gillnets net nets line lines handline longline troll trolling trawl trawls seine trap traps pots baitboat "
     "artisanal industrial commercial recreational other others filet chalut senne ligne palangre arrastre cerco red"
 )
+_FISH = word_set(
+    "tuna mackerel cod hake haddock herring sardine anchovy marlin swordfish skipjack yellowfin bigeye albacore "
+    "kawakawa snapper grouper shrimp lobster thon atun merlu merluza"
+)
 _TOTAL = word_set("total totals totale totaux totales totais tot subtotal subtotals sum somme suma soma")
 _ALL = word_set("all tous toutes todos todas ensemble combined overall both")
 _MEAN = word_set("mean average avg median moyenne media promedio")
 _SUMMARY = _TOTAL | _ALL | _MEAN | word_set("min max sd n count")
 _ABOUT_A_STOCK = _CATCH | _TOTAL | _UNITS | _ANY["index"] | word_set("status size spawning")
 _AMOUNT = word_set("value valeur valor quantity quantite cantidad quantidade qty weight wt poids peso amount tonnage")
+_RATE = re.compile(r"/ ?(\d+ ?)?(h|hr|hour|day|hook|trip|set|haul|tow|boat|km|nm)s?\b", re.IGNORECASE)
 _BRACKETS = re.compile(r"[(\[][^()\[\]]*[)\]]")
 
 
@@ -141,6 +147,8 @@ def role(heading: str) -> Role:
             return whole
     if not named and every & {"l", "cm", "mm"} and not any(word.isdigit() for word in every):
         return "length"
+    if _RATE.search(heading[:200]) and not every & _ANY["error"]:
+        return "index"
     if every & _MEASURE and not every & _ANY["index"] and not (named & _CATCH and not named & _MEASURE):
         return "measure"
     if named in ({"length", "type"}, {"length", "code"}, {"size", "type"}):
@@ -192,6 +200,11 @@ def says_summary(cell: Cell) -> bool:
     if not isinstance(cell, str) or is_missing(cell):
         return False
     return says_total(cell) or not _SUMMARY.isdisjoint(words(cell)[:1])
+
+
+def name_several_fish(texts: Iterable[str]) -> bool:
+    """Whether the texts name different well-known fish."""
+    return len({fish for text in texts if (fish := _FISH.intersection(words(text)))}) > 1
 
 
 def names_a_fleet(text: str) -> bool:

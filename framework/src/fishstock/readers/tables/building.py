@@ -2,16 +2,16 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import chain, count, islice, repeat, zip_longest
+from itertools import count, islice
 
 import attrs
 import numpy as np
 from numpy.typing import NDArray
 
 from fishstock.model import InputError
-from fishstock.model.checks import MAX_YEARS
+from fishstock.model.checks import MAX_LENGTH_CLASSES, MAX_YEARS
 from fishstock.model.stock_file import TableKeys
-from fishstock.readers.cells.sheet import MAX_CELLS, MAX_COLUMNS, Row, Sheet
+from fishstock.readers.cells.sheet import MAX_CELLS, MAX_COLUMNS, Batch, Row, Sheet, checked_width
 from fishstock.readers.spelling.cell import Cell, as_text, clean, shown, spans
 from fishstock.readers.spelling.data import is_datum
 from fishstock.readers.spelling.words import role
@@ -20,9 +20,12 @@ from fishstock.readers.tables.header import Header, find_header
 from fishstock.readers.tables.table import Column, Table, position_of
 
 _HEAD_ROWS = 200
-_BATCH_CELLS = 50_000
 _MAX_DISTINCT_CELLS = 3_000_000
-_MAX_DATES = 366 * MAX_YEARS
+#: More different cells than any table within the limits needs, even one of dates or of single fish.
+_MOST_DISTINCT = {
+    "year": (366 * MAX_YEARS, f"{MAX_YEARS:,} years"),
+    "length": (50 * MAX_LENGTH_CLASSES, f"{MAX_LENGTH_CLASSES:,} length classes"),
+}
 
 
 class NoTableError(InputError):
@@ -31,19 +34,16 @@ class NoTableError(InputError):
 
 def build_table(sheet: Sheet, file: str, keys: TableKeys) -> Table:
     """Return the rows below a sheet's header that `where` keeps. The `InputError` does not name the file."""
-    head = list(islice(_not_blank(sheet.rows(())), _HEAD_ROWS))
+    head = list(islice(_not_blank(sheet.rows()), _HEAD_ROWS))
     header = _header(sheet, head, keys)
     first = head[header.body][0]
     try:
         wanted = {position_of(name, header.headings, "where"): _listed(value) for name, value in keys.where.items()}
     except InputError as error:
         raise NoTableError(*error.faults) from None
-    body = (row for row in sheet.rows(where.needles(wanted)) if row[0] >= first)
-    numbers, columns = _columns(where.matching(body, wanted), header.headings)
+    numbers, columns = _columns(where.matching(sheet.batches(where.needles(wanted)), wanted, first), header.headings)
     if not numbers.size:
-        raise NoTableError(
-            where.why_no_rows((row for row in sheet.rows(()) if row[0] >= first), wanted, header.headings)
-        )
+        raise NoTableError(where.why_no_rows(where.matching(sheet.batches(), {}, first), wanted, header.headings))
     table = Table(
         file=file,
         columns=[column for column in columns if column.heading or column.values()],
@@ -57,7 +57,7 @@ def build_table(sheet: Sheet, file: str, keys: TableKeys) -> Table:
     )
     filled = np.zeros(len(table), dtype=np.bool_)
     for column in table.columns:
-        filled |= column.test(lambda cell: cell != "")
+        filled |= column.codes != column.cells.index("") if "" in column.cells else True
     table = where.with_exact_case(table.take(filled), wanted)
     _describe(table, sheet, head, header)
     return _without_row_numbers(table)
@@ -69,15 +69,10 @@ def _listed(value: Cell | Sequence[Cell]) -> Sequence[Cell]:
 
 def _not_blank(rows: Iterable[Row]) -> Iterator[Row]:
     for number, cells in rows:
-        _check_width(len(cells))
+        checked_width(len(cells))
         cleaned = [clean(cell) for cell in cells]
         if any(cell != "" for cell in cleaned):
             yield number, cleaned
-
-
-def _check_width(width: int) -> None:
-    if width > MAX_COLUMNS:
-        raise InputError(f"has {width:,} columns, and the limit is {MAX_COLUMNS:,}. Keep only those that you need.")
 
 
 def _header(sheet: Sheet, head: Sequence[Row], keys: TableKeys) -> Header:
@@ -91,23 +86,21 @@ def _header(sheet: Sheet, head: Sequence[Row], keys: TableKeys) -> Header:
     return header
 
 
-def _columns(rows: Iterable[Row], headings: Sequence[str]) -> tuple[NDArray[np.int64], list[Column]]:
-    """Encode the rows in batches, so that only one batch is ever held as Python objects."""
-    source, total = iter(rows), 0
+def _columns(batches: Iterable[Batch], headings: Sequence[str]) -> tuple[NDArray[np.int64], list[Column]]:
+    """Encode the batches one by one, so that only distinct cells are ever held as Python objects."""
     known: list[defaultdict[Cell, int]] = []
     codes: list[list[NDArray[np.int32]]] = []
-    numbers = [np.empty(0, dtype=np.int64)]
-    while batch := list(islice(source, 1 + _BATCH_CELLS // max(len(known), len(headings), 50))):
-        width = max(len(headings), len(known), *(len(cells) for _, cells in batch))
-        _check_size(width, total + len(batch), known, headings)
+    numbers, total = [np.empty(0, dtype=np.int64)], 0
+    for batch in batches:
+        width = max(len(headings), len(known), len(batch.columns))
+        _check_size(width, total + batch.numbers.size, known, headings)
         while len(known) < width:
             known.append(defaultdict(count(1).__next__, {"": 0}))
             codes.append([np.zeros(total, dtype=np.int32)])
-        by_column = zip_longest(*(cells for _, cells in batch), fillvalue="")
-        for seen, parts, cells in zip(known, codes, chain(by_column, repeat([""] * len(batch))), strict=False):
-            parts.append(np.fromiter(map(seen.__getitem__, cells), np.int32, len(batch)))
-        numbers.append(np.array([number for number, _ in batch], dtype=np.int64))
-        total += len(batch)
+        for at, (seen, parts) in enumerate(zip(known, codes, strict=True)):
+            parts.append(np.fromiter(map(seen.__getitem__, batch.column(at)), np.int32, batch.numbers.size))
+        numbers.append(batch.numbers)
+        total += batch.numbers.size
     everything = np.ones(total, dtype=np.bool_)
     columns = [
         Column(headings[at] if at < len(headings) else "", list(seen), np.concatenate(parts), at)
@@ -117,15 +110,15 @@ def _columns(rows: Iterable[Row], headings: Sequence[str]) -> tuple[NDArray[np.i
 
 
 def _check_size(width: int, rows: int, known: Sequence[dict[Cell, int]], headings: Sequence[str]) -> None:
-    _check_width(width)
     if max(width, 4) * rows > MAX_CELLS or sum(map(len, known)) > _MAX_DISTINCT_CELLS:
         raise InputError(
             f"has more than the limit of {MAX_CELLS:,} cells, or {_MAX_DISTINCT_CELLS:,} different ones. "
             "Keep only the rows that you need, with `where`."
         )
     for heading, seen in zip(headings, known, strict=False):
-        if len(seen) > _MAX_DATES and role(heading) == "year":
-            raise InputError(f"has more than the limit of {MAX_YEARS:,} years. Check the column {shown(heading)}.")
+        most, limit = _MOST_DISTINCT.get(role(heading), (len(seen), ""))
+        if len(seen) > most:
+            raise InputError(f"has more than the limit of {limit}. Check the column {shown(heading)}.")
 
 
 def _describe(table: Table, sheet: Sheet, head: Sequence[Row], header: Header) -> None:
@@ -135,11 +128,15 @@ def _describe(table: Table, sheet: Sheet, head: Sequence[Row], header: Header) -
     if titles := head[: header.top]:
         rows = f"{'row' if len(titles) == 1 else 'rows'} {spans(number for number, _ in titles)}"
         table.note(f"Skipped {rows}, above the table: {shown(' '.join(map(as_text, titles[0][1])))}.")
-        if sum(sum(map(is_datum, cells)) > 1 for _, cells in titles) > 1:
+        if sum(_is_mostly_data(cells) for _, cells in titles) > 1:
             table.warn(f"{rows} hold numbers, but were skipped as titles. Keep one table to a file or sheet.")
     if table.where:
         asked = " and ".join(f"{name} is {' or '.join(map(shown, values))}" for name, values in table.where.items())
         table.note(f"Kept the {len(table):,} rows where {asked}.")
+
+
+def _is_mostly_data(cells: Sequence[Cell]) -> bool:
+    return sum(map(is_datum, cells)) > max(1, sum(cell != "" for cell in cells) / 2)
 
 
 def _without_row_numbers(table: Table) -> Table:

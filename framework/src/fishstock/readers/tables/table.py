@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cached_property
+from itertools import chain, compress
 from typing import Any, Self
 
 import attrs
@@ -56,7 +57,7 @@ class Column:
     @cached_property
     def readings(self) -> FloatArray:
         """Each distinct cell's value with a decimal point and with a decimal comma."""
-        return np.array([readings(cell) for cell in self.cells], dtype=np.float64).reshape(-1, 2)
+        return np.fromiter(chain.from_iterable(map(readings, self.cells)), np.float64).reshape(-1, 2)
 
     @cached_property
     def numeric(self) -> Mask:
@@ -65,7 +66,10 @@ class Column:
 
     @cached_property
     def missing(self) -> Mask:
-        return self.test(is_missing)
+        worded = np.flatnonzero(np.isnan(self.readings).all(axis=1)).tolist()
+        found = np.zeros(len(self.cells), dtype=np.bool_)
+        found[[at for at in worded if is_missing(self.cells[at])]] = True
+        return found[self.codes]
 
     @property
     def holds_numbers(self) -> bool:
@@ -85,13 +89,15 @@ class Column:
         return np.array([value_of(cell) for cell in self.cells], dtype=np.float64)[self.codes]
 
     def map(self, change: Callable[[Cell], Cell]) -> "Column":
-        changed = Column.of(self.heading, map(change, self.cells))
+        if (cells := list(map(change, self.cells))) == self.cells and len(set(cells)) == len(cells):
+            return self
+        changed = Column.of(self.heading, cells)
         return attrs.evolve(self, cells=changed.cells, codes=changed.codes[self.codes])
 
     def take(self, rows: Mask | IntArray) -> "Column":
         codes = self.codes[rows]
         used = np.bincount(codes, minlength=len(self.cells)) > 0
-        cells = [cell for cell, keep in zip(self.cells, used.tolist(), strict=True) if keep]
+        cells = list(compress(self.cells, used.tolist()))
         return attrs.evolve(self, cells=cells, codes=(np.cumsum(used, dtype=np.int32) - 1)[codes])
 
 

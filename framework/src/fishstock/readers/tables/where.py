@@ -4,10 +4,11 @@ import unicodedata
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from difflib import get_close_matches
 from functools import lru_cache
+from itertools import compress
 
 import numpy as np
 
-from fishstock.readers.cells.sheet import Row
+from fishstock.readers.cells.sheet import Batch
 from fishstock.readers.spelling.cell import Cell, as_text, clean, shown, some
 from fishstock.readers.spelling.numbers import small_number
 from fishstock.readers.tables.table import Table
@@ -41,20 +42,23 @@ def needles(wanted: Wanted) -> list[str]:
     return max(safe, key=lambda texts: min(map(len, texts)), default=[]) if all(choices) else []
 
 
-def matching(rows: Iterable[Row], wanted: Wanted) -> Iterable[Row]:
-    """Keep the rows that have the wanted values, in upper or lower case."""
-    for position, values in wanted.items():
-        rows = _having(rows, position, _test(values))
-    return rows
+def matching(batches: Iterable[Batch], wanted: Wanted, first_row: int) -> Iterator[Batch]:
+    """Keep the rows from `first_row` on that have the wanted values, in upper or lower case."""
+    tests = {position: _test(values) for position, values in wanted.items()}
+    for batch in batches:
+        keep = batch.numbers >= first_row
+        for position, holds in tests.items():
+            keep &= np.fromiter(map(holds, batch.column(position)), np.bool_, keep.size)
+        if keep.all():
+            yield batch
+        elif keep.any():
+            flags = keep.tolist()
+            yield Batch(batch.numbers[keep], [list(compress(cells, flags)) for cells in batch.columns])
 
 
 def _test(values: Sequence[Cell]) -> Callable[[Cell], bool]:
     folded = {_folded(value) for value in values}
     return lru_cache(maxsize=_MOST_LISTED)(lambda cell: _folded(cell) in folded)
-
-
-def _having(rows: Iterable[Row], position: int, holds: Callable[[Cell], bool]) -> Iterator[Row]:
-    return (row for row in rows if holds(row[1][position] if position < len(row[1]) else ""))
 
 
 def with_exact_case(table: Table, wanted: Wanted) -> Table:
@@ -73,13 +77,13 @@ def with_exact_case(table: Table, wanted: Wanted) -> Table:
     return table.take(keep)
 
 
-def why_no_rows(rows: Iterable[Row], wanted: Wanted, headings: Sequence[str]) -> str:
+def why_no_rows(batches: Iterable[Batch], wanted: Wanted, headings: Sequence[str]) -> str:
     """Say which value of `where` no row has, and what the rows do have."""
     seen: dict[int, set[Cell]] = {position: set() for position in wanted}
-    for _, cells in rows:
+    for batch in batches:
         for position, found in seen.items():
-            if position < len(cells) and len(found) < _MOST_LISTED:
-                found.add(cells[position])
+            if len(found) < _MOST_LISTED:
+                found.update(batch.column(position))
     for position, values in wanted.items():
         if not any(map(_test(values), seen[position])):
             known = sorted({as_text(clean(cell)) for cell in seen[position]} - {""})
