@@ -78,6 +78,7 @@ def test_default_priors_are_reported(result):
     centres = {name: np.sqrt(prior.low * prior.high) for name, prior in result.priors.items()}
     assert centres == pytest.approx({"r": 0.4, "k": 8 * 1400, "depletion_start": 0.9})
     assert all(prior.default for prior in result.priors.values())
+    assert set(result.priors) <= set(result.thinned)
 
 
 def test_an_option_overrides_the_stocks_range_and_an_index_its_final_depletion():

@@ -22,7 +22,7 @@ def summarise(problem: Problem, draws: Draws) -> Result:
     every = {"r": draws.r, "k": draws.k, "psi": draws.psi, "m": draws.shape, "process_sd": draws.process_sd}
     estimated = {name: values for name, values in every.items() if name not in fixed}
     by_index = _by_index(problem, draws)
-    main = {**estimated, **points, **status}
+    main = {**estimated, **points, **status, "depletion_start": draws.psi}  # psi again, under its prior's name
 
     series = {name: Series.from_draws(years, values) for name, values in by_year.items()}
     fits = diagnostics.index_fits(problem, draws)
