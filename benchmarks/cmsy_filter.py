@@ -18,9 +18,10 @@ from attrs import evolve
 import fishstock
 from fishstock.dynamics import catch_rule_priors, trailing_mean
 from fishstock.model import FloatArray, Stock
-from fishstock_cmsy import CMSY, Options
+from fishstock_cmsy import CMSY
 from fishstock_cmsy.constants import CATCH_CV, PROCESS_SD, START_JITTER_SD
 from fishstock_cmsy.histories import Effort, Filter, yearly_limits
+from fishstock_cmsy.options import Options
 
 EXAMPLES = Path(__file__).parents[1] / "examples"
 PAIRS, REPEATS = 10_000, 7

@@ -16,7 +16,8 @@ import numpy as np
 import pandas as pd
 
 from fishstock import CatchSeries, LifeHistory, MethodError, Priors, Stock
-from fishstock_cmsy import CMSY, Options
+from fishstock_cmsy import CMSY
+from fishstock_cmsy.options import Options
 
 RANGES = ((0.01, 0.4), (0.2, 0.6), (0.4, 0.8), (0.5, 0.9), (0.8, 1.0))
 SEEDS = 5

@@ -9,7 +9,8 @@ from attrs import astuple, evolve
 import fishstock
 from fishstock import CatchSeries, LifeHistory, MethodError, Priors, Stock
 from fishstock.testing import check_method
-from fishstock_cmsy import CMSY, Options
+from fishstock_cmsy import CMSY
+from fishstock_cmsy.options import Options
 
 EXAMPLES = Path(__file__).parents[3] / "examples"
 

@@ -11,8 +11,9 @@ from scipy import integrate, optimize, stats
 
 from fishstock import CatchSeries, InputError, LifeHistory, MethodError, Priors, Stock
 from fishstock.testing import check_method
-from fishstock_ocom import OCOM, Options, kernel, predictor
+from fishstock_ocom import OCOM, kernel, predictor
 from fishstock_ocom.features import features
+from fishstock_ocom.options import Options
 from fishstock_ocom.priors import around_saturation, draw, skew_normal_shape
 
 
