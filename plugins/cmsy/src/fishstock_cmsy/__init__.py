@@ -7,6 +7,7 @@ import numpy as np
 from fishstock import Method, Result, Stock, hookimpl
 from fishstock_cmsy.options import Options
 from fishstock_cmsy.projection import project
+from fishstock_cmsy.records import CMSY_RECORD
 
 __all__ = ["CMSY"]
 
@@ -31,6 +32,7 @@ CMSY = Method(
     prepare=_prepare,
     fit=_fit,
     project=project,
+    records=[CMSY_RECORD],
 )
 
 

@@ -10,8 +10,9 @@ from fishstock.model import FloatArray, Trajectories
 from fishstock_cmsypp.data import FEWEST_CATCH_YEARS, enough_catch, index_lacks
 from fishstock_cmsypp.model import REDUCED_RECRUITMENT
 from fishstock_cmsypp.options import BsmOptions, CmsyppOptions
+from fishstock_cmsypp.records import BSM_RECORD, CMSYPP_RECORD
 
-__all__ = ["fishstock_methods"]
+__all__ = ["BSM", "CMSYPP"]
 
 _CITATION = (
     "Froese, R., Winker, H., Coro, G., Palomares, M.L.D., Tsikliras, A.C., Dimarchopoulou, D., Touloumis, K., "
@@ -55,29 +56,33 @@ def _project(
     )
 
 
+CMSYPP = Method(
+    name="cmsypp",
+    summary="CMSY++: a Bayesian state-space Schaefer model fitted to catch and depletion priors",
+    citation=_CITATION,
+    line="catch",
+    needs=_NEEDS,
+    options=CmsyppOptions,
+    fit=_fit_cmsypp,
+    project=_project,
+    prepare=_prepare,
+    records=[CMSYPP_RECORD],
+)
+
+BSM = Method(
+    name="bsm",
+    summary="BSM: the Bayesian state-space Schaefer model of CMSY++, fitted to catch and one index",
+    citation=_CITATION,
+    line="index",
+    needs=(*_NEEDS, "index", Need("a usable index", index_lacks)),
+    options=BsmOptions,
+    fit=_fit_bsm,
+    project=_project,
+    prepare=_prepare,
+    records=[BSM_RECORD],
+)
+
+
 @hookimpl
 def fishstock_methods() -> list[Method]:
-    return [
-        Method(
-            name="cmsypp",
-            summary="CMSY++: a Bayesian state-space Schaefer model fitted to catch and depletion priors",
-            citation=_CITATION,
-            line="catch",
-            needs=_NEEDS,
-            options=CmsyppOptions,
-            fit=_fit_cmsypp,
-            project=_project,
-            prepare=_prepare,
-        ),
-        Method(
-            name="bsm",
-            summary="BSM: the Bayesian state-space Schaefer model of CMSY++, fitted to catch and one index",
-            citation=_CITATION,
-            line="index",
-            needs=(*_NEEDS, "index", Need("a usable index", index_lacks)),
-            options=BsmOptions,
-            fit=_fit_bsm,
-            project=_project,
-            prepare=_prepare,
-        ),
-    ]
+    return [CMSYPP, BSM]

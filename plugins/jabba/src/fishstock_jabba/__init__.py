@@ -8,6 +8,7 @@ from fishstock import Method, Result, Stock, hookimpl
 from fishstock_jabba.needs import NEEDS
 from fishstock_jabba.options import Options
 from fishstock_jabba.projection import project
+from fishstock_jabba.records import JABBA_RECORD
 
 __all__ = ["JABBA"]
 
@@ -34,6 +35,7 @@ JABBA = Method(
     options=Options,
     fit=_fit,
     project=project,
+    records=[JABBA_RECORD],
     prepare=_prepare,
 )
 

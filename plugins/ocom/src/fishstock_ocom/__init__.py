@@ -8,6 +8,7 @@ from fishstock import Method, Need, Result, Stock, hookimpl
 from fishstock.dynamics import natural_mortality
 from fishstock_ocom.options import Options
 from fishstock_ocom.projection import project
+from fishstock_ocom.records import OCOM_RECORD
 
 __all__ = ["OCOM"]
 
@@ -46,6 +47,7 @@ OCOM = Method(
     prepare=_prepare,
     fit=_fit,
     project=project,
+    records=[OCOM_RECORD],
 )
 
 
