@@ -40,6 +40,8 @@ SAME = {
     "titles with numbers": "Area,51\nYear,2024\nExported,2024-01-05\n\n" + CLEAN,
     "comments": "# made up, 2024\n" + CLEAN + "# end\n",
     "notes below": CLEAN + "\nSource: FAO, 2021\n1 Provisional\n* revised in 2004\n",
+    "a note under the years": "catch,year\n900,2001\n1200.5,2002\n1500,2003\nSource: FAO, 2021\n",
+    "a title among single spaces": "Table 2. Catch, 2001-2003\nYear Catch\n2001 900\n2002 1200.5\n2003 1500\n",
     "total and mean": CLEAN + "TOTAL 2001-2003,3600.5\nMean,1200.2\n",
     "total with no label": CLEAN + ",3600.5\n",
     "blank rows and columns": ",,,,\n,Year,,Catch,\n,,,,\n,2001,,900,\n\n,2002,,1200.5,\n,2003,,1500,\n,,,,\n",
@@ -63,6 +65,12 @@ SAME = {
     "blocks": "Year,Catch,,Year,Catch\n2001,900,,2003,1500\n2002,1200.5,,,\nSource: a paper\n",
     "blocks and a total": "Year;Catch;Year;Catch\n2001;900;2003;1500\n2002;1200,5;Total;3600,5\n",
     "blocks pasted": "Year Catch (t) Year Catch (t)\n2001 900 2003 1 500\n2002 1 200.5\n",
+    "blocks among prose": (
+        "See Fu (2019), index.\nTable 1. Catch data for the stock,\n\n2001-2003 (source IOTC)\n\n"
+        "Year Catch (t) Year Catch (t)\n\n2001 900 2003 1 500\n\nPage 3 of 20\n\n2002 1 200.5\n3. METHODS\n"
+        "The method (Froese et al., 2016) was applied to the catch of 2001 to estimate MSY.\n12\n"
+    ),
+    "labels among spaces": "Fleet Gear Species Year Catch\nA B COM 2001 900\nA B COM 2002 1200.5\nA B COM 2003 1500\n",
     "blocks with no header": "2001\t900\t2003\t1500\n2002\t1200.5\n",
     "rows by gear": "year,gear,catch\n2001,A,900\n2002,A,1000\n2002,B,200.5\n2003,B,1500\n",
     "rows with totals": "year,gear,catch\n2001,Total,900\n2002,A,1000\n2002,B,200.5\n2002,Total,1200.5\n2003,B,1500\n",
@@ -146,6 +154,13 @@ def test_each_form_gives_the_clean_stock(read, content):
 @pytest.mark.parametrize("name", sorted(SAME.keys() - {"total with no name", "groups above"}))
 def test_a_form_that_means_one_thing_gives_no_warning(read, name):
     assert warnings_of(read("catch", SAME[name])) == ""
+
+
+@pytest.mark.parametrize(
+    "content", ["catch,year\n1950,2001\n900,2002\n", "2001,1950\n2002,900\n", "Gear,2001,2002\nA,1950,900\n"]
+)
+def test_a_catch_that_looks_like_a_year(read, content):
+    assert read("catch", content).catch.values.tolist() == [1950, 900]
 
 
 def test_the_clean_table(read):

@@ -1,5 +1,6 @@
 """Turn a CMSY or CMSY++ project, a catch file and an ID file, into a stock file for each stock."""
 
+import logging
 import os
 from collections.abc import Iterator
 from pathlib import Path
@@ -20,6 +21,8 @@ from fishstock.readers.tables.table import Column, Table, names
 from fishstock.readers.toml_writing import comment, toml_lines
 
 _TABLES = "tables"
+
+_log = logging.getLogger("fishstock")
 
 
 class Imported(NamedTuple):
@@ -81,8 +84,8 @@ def _series(table: Table) -> Iterator[tuple[str, FloatArray]]:
     stocks = _column(table, "stock")
     columns = [_column(table, "yr", "year"), _column(table, "ct", "catch"), table.find("bt")]
     values = np.column_stack([numbers(table, one) if one else np.full(len(table), np.nan) for one in columns])
-    if table.reading.warnings:
-        raise InputError(*(f"{warning} Here that is the option --decimal." for warning in table.reading.warnings))
+    for warning in table.reading.warnings:
+        _log.warning(warning.replace("`decimal = ", "`--decimal "))
     order = np.argsort(stocks.codes, kind="stable")
     for cell, rows in zip(stocks.cells, np.split(order, np.cumsum(np.bincount(stocks.codes))[:-1]), strict=True):
         if cell != "":

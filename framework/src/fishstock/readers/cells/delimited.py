@@ -13,7 +13,7 @@ from fishstock.readers.cells import spaced
 from fishstock.readers.cells.decoding import blocks
 from fishstock.readers.cells.lines import Lines
 from fishstock.readers.cells.sheet import Batch, Row, Sheet, checked_width, in_batches
-from fishstock.readers.spelling.cell import clean
+from fishstock.readers.spelling.cell import Cell, clean
 from fishstock.readers.spelling.data import is_datum
 
 _SEPARATORS = {"\t": "tabs", ";": "semicolons", ",": "commas", "|": "bars"}
@@ -87,8 +87,8 @@ def _is_one_column(lines: Sequence[str], decimal: str | None) -> bool:
     if not numbers or len(numbers) < 0.8 * (len(lines) - numbers[0][0]):
         return False
     above = lines[numbers[0][0] - 1] if numbers[0][0] else None
-    cells = re.split("[\t; ]+", (above or "").strip())
-    if "," in (above or "") or (len(cells) > 1 and all(map(is_datum, cells))):
+    earlier = (re.split("[\t;, ]+", line[:_CHARACTERS_JUDGED].strip()) for line in lines[: numbers[0][0]])
+    if "," in (above or "") or any(len(cells) > 1 and all(map(is_datum, cells)) for cells in earlier):
         return False
     if all(re.match(r"\s*\d{4},", found[0]) for _, found in numbers if found[1]):  # A year, and its value.
         return not any(found[1] for _, found in numbers)
@@ -122,7 +122,7 @@ def _split(lines: Lines, separator: str) -> Iterator[Batch]:
         return
     texts, numbers = text.split("\n"), lines.numbers.tolist()
     try:
-        rows = list(csv.reader(texts, delimiter=separator, skipinitialspace=True))
+        rows: list[Sequence[Cell]] = list(csv.reader(texts, delimiter=separator, skipinitialspace=True))
     except csv.Error:
         rows = []
     if len(rows) != len(texts):  # Go through them one by one, to find the line at fault.

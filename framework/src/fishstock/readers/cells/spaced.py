@@ -25,6 +25,8 @@ _HEADING = rf"(?i:(?:total|nominal|annual|fishing|fork|mid) (?=catch|landings|ye
 _AT_ANY_SPACE = re.compile(rf"{_QUOTED}|{_HEADING}")
 _AT_WIDE_SPACES = re.compile(rf"{_QUOTED}|[^ \t]+(?: [^ \t]+)*")
 _KEEPING_THOUSANDS = re.compile(rf"{_QUOTED}|[1-9]\d{{0,2}}(?: \d{{3}}){{1,5}}(?:[.,]\d+)?(?![^ \t])|{_HEADING}")
+_MOST_LABELS = 5
+_CAPTION = re.compile(r"(table|tableau|tabla|tabela|fig|figure|page)\b|\w+:$", re.IGNORECASE)
 _WAYS = (_AT_WIDE_SPACES, _AT_ANY_SPACE, _KEEPING_THOUSANDS)
 
 
@@ -34,19 +36,20 @@ def tokens(line: str, pattern: re.Pattern[str] = _AT_ANY_SPACE) -> list[str]:
 
 def splitter(lines: Sequence[str]) -> Splitter:
     """Return the way to split lines that fits these first ones best."""
-    first = next((at for at, line in enumerate(lines) if _is_data(tokens(line)) and not _is_header(tokens(line))), 0)
+    data = [at for at, line in enumerate(lines) if _is_data(tokens(line)) and not _is_header(tokens(line))]
+    first = next((at for at in data[:5] if at and _is_header(tokens(lines[at - 1]))), min(data, default=0))
     above = [line for line in lines[:first] if line.strip(" -=_")]
     header = next((line for line in reversed(above) if _is_header(tokens(line))), above[-1] if above else "")
-    body = [line for line in lines[first:] if _is_data(tokens(line))]
+    body = [line for line in lines[first:] if _is_data(tokens(line)) and " " in line.strip()]
     ways = [(way, join(tokens(header, way))) for join in (_joined, list) for way in _WAYS]
-    pattern, headings = max(ways, key=lambda way: _fit(*way, body))
+    pattern, headings = max(ways, key=lambda way: _fit(way[0], way[1], body))
     width = _usual_width(pattern, body)
     if pattern is not _AT_WIDE_SPACES and _is_header(headings):
         headings = [headings[0], " ".join(headings[1:])] if width == 2 < len(headings) else headings
     _refuse_doubt(pattern, headings, body)
     full = [line for line in [header, *body] if len(tokens(line, pattern)) == max(width, len(headings))]
     blocks = sum(role(heading) == "year" for heading in headings) > 1
-    fixed = {line: tokens(line, pattern) for line in above} | {header: headings}
+    fixed = {line: [line] for line in above} | ({header: headings} if headings else {})
     return partial(_split, pattern, fixed, width, _columns(pattern, full), blocks)
 
 
@@ -62,8 +65,20 @@ def _joined(headings: Iterable[str]) -> list[str]:
 
 
 def _is_data(cells: Sequence[str]) -> bool:
+    if cells and _CAPTION.match(cells[0]):
+        return False
     data = sum(map(is_datum, cells))
+    if data > 1 and is_datum(cells[-1]) and any(map(is_period, cells)) and len(cells) <= _MOST_LABELS + data:
+        return True
     return data > 0 and 2 * (data + sum(map(is_missing, cells))) > len(cells) - (data > 1)
+
+
+def _is_prose(cells: Sequence[str], width: int) -> bool:
+    """Whether a line is a caption, a page's footer or running text, whose words belong under no heading."""
+    if not cells or _CAPTION.match(cells[0]):
+        return True
+    has_pair = any(is_datum(left) and is_datum(right) for left, right in pairwise(cells[: width + 1]))
+    return not _is_data(cells) and len(cells) != width and not has_pair
 
 
 def _is_header(cells: Sequence[str]) -> bool:
@@ -121,6 +136,8 @@ def _split(
     if line in fixed:
         return fixed[line]
     cells = tokens(line, pattern)
+    if _is_prose(cells, width):
+        return [line]
     if len(cells) >= max(width, len(columns)) or not _is_data(cells):
         return cells
     placed = [""] * len(columns)

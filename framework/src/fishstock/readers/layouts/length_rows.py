@@ -71,7 +71,7 @@ def read_iotc_wide(table: Table, keys: LengthKeys) -> Tally:
     first, width = (_required(table, table.find(name)) for name in ("firstclasslow", "sizeinterval"))
     if (width == 0).any():
         raise table.fault("the size interval is 0. Correct it.", int(width.argmin()))
-    parts, sums = [], np.zeros(len(table))
+    parts, sums = list[Tally](), np.zeros(len(table))
     for column in table.columns:
         if numbered := re.fullmatch(r"[ct](\d{1,4})", squeezed(column.heading)):
             counts = fish_counts(table, column)

@@ -15,6 +15,8 @@ from fishstock.readers.tables.table import Column, Mask, Reading, Table
 
 _MOST_SKIPPED = 10_000
 _MOST_NOTED = 6
+_MOST_FOOTNOTES = 20
+_FOOTNOTE = re.compile(r"(sources?|notes?|notas?|fuente|fonte) ?:|# ", re.IGNORECASE)
 _NOTE = re.compile(
     r"#(?![a-z/0]+[!?]|n/a)|[*†]|(sources?|notes?|notas?|fuente|fonte|citation|generated|exported|updated)\b",
     re.IGNORECASE,
@@ -45,6 +47,17 @@ def data_rows(table: Table, key: Column, valid: Mask, wanted: str) -> Table:
         note_skipped(table, rows, why)
     kept = table.take(valid)
     _refuse_overflow(kept)
+    return attrs.evolve(kept, columns=[column for column in kept.columns if column.heading or column.values()])
+
+
+def without_footnotes(table: Table) -> Table:
+    """Drop the last rows that begin like "Source:", whose words and numbers may lie under any heading."""
+    last = range(max(1, len(table) - _MOST_FOOTNOTES), len(table))
+    notes = [row for row in last if _FOOTNOTE.match(_text(table, row).strip())]
+    if not notes:
+        return table
+    note_skipped(table, notes, "a note")
+    kept = table.take(~np.isin(np.arange(len(table)), notes))
     return attrs.evolve(kept, columns=[column for column in kept.columns if column.heading or column.values()])
 
 

@@ -16,6 +16,7 @@ from fishstock.readers.spelling.cell import Cell, as_text, clean, shown, spans
 from fishstock.readers.spelling.data import is_datum
 from fishstock.readers.spelling.words import role
 from fishstock.readers.tables import where
+from fishstock.readers.tables.body import without_footnotes
 from fishstock.readers.tables.header import Header, find_header
 from fishstock.readers.tables.table import Column, Table, position_of
 
@@ -60,7 +61,7 @@ def build_table(sheet: Sheet, file: str, keys: TableKeys) -> Table:
         filled |= column.codes != column.cells.index("") if "" in column.cells else True
     table = where.with_exact_case(table.take(filled), wanted)
     _describe(table, sheet, head, header)
-    return _without_row_numbers(table)
+    return _without_row_numbers(without_footnotes(table))
 
 
 def _listed(value: Cell | Sequence[Cell]) -> Sequence[Cell]:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from fishstock.readers.spelling.cell import Cell, as_text, is_missing
 from fishstock.readers.spelling.data import is_datum
 from fishstock.readers.spelling.numbers import small_number
-from fishstock.readers.spelling.periods import is_period
+from fishstock.readers.spelling.periods import is_period, periods
 from fishstock.readers.spelling.words import core, role, squeezed
 
 _Rows = Sequence[Sequence[Cell]]
@@ -70,7 +70,7 @@ def _has_key_heading(rows: _Rows, has_data: Sequence[bool], at: int, wanted: Col
         return False
     if _is_row_of_periods(rows, below):
         dated = [key for key in keys if role(as_text(rows[at][key])) in _WHEN and is_period(_cell(rows[below], key))]
-        return bool(dated) and sum(map(is_period, rows[below])) <= _filled(rows[at]) - 1
+        return bool(dated) and _filled(rows[below]) <= _filled(rows[at]) and rows[below][0] != ""
     if _filled(rows[at]) == 1 < _filled(rows[below]) and len(rows[at]) < len(rows[below]):
         return False
     return any(is_datum(_cell(rows[below], key)) for key in keys)
@@ -83,14 +83,27 @@ def _is_row_of_periods(rows: _Rows, at: int) -> bool:
         return False
     if not any(is_datum(cell) for row in rows[at + 1 : at + 3] for cell in row):
         return False
-    years = [small_number(rows[at][position]) for position in data]
-    if len(data) > 2 and all(abs(after - before) == 1 for before, after in pairwise(years)):
+    years = sorted(_year(rows[at][position]) for position in data)
+    if len(data) > 2 and all(after - before == 1 for before, after in pairwise(years)):
         return True
-    below = [cell for row in rows[at + 1 : at + 5] if is_datum(cell := _cell(row, data[0]))]
-    if len(data) == 1 and (not below or not is_datum(_cell(rows[at + 1], data[0]))):
+    if len(data) == 1 and not is_datum(_cell(rows[at + 1], data[0])):
         return False
-    above = at > 0 and is_period(_cell(rows[at - 1], data[0])) and _filled(rows[at - 1]) >= _filled(rows[at])
-    return not above and not (below and all(map(is_period, below)))
+    if at > 0 and is_period(_cell(rows[at - 1], data[0])) and _filled(rows[at - 1]) >= _filled(rows[at]):
+        return False
+    return not any(_years_run_down([_cell(row, one) for row in rows[at : at + 5]]) for one in data[:4])
+
+
+def _year(cell: Cell) -> int:
+    period = periods([cell])[0]
+    return int(period.start) if period else 0
+
+
+def _years_run_down(column: Sequence[Cell]) -> bool:
+    """Whether the cells below a year are years too, and not a value or two that look like one."""
+    first, *below = filter(is_datum, column)
+    if not below or not all(map(is_period, below)):
+        return False
+    return len(below) > 2 or all(abs(_year(cell) - _year(first)) <= len(below) for cell in below)
 
 
 def _words_above(rows: _Rows, body: int) -> int | None:
