@@ -106,7 +106,8 @@ SAME = {
 REFUSED = {
     "gap": ("year,catch\n2001,1\n2003,2\n", "2002", "fill"),
     "missing value": ("year,catch\n2001,1\n2002,-\n2003,2\n", "2002", "fill"),
-    "negative": ("year,catch\n2001,1\n2002,-999\n", "row 3", "-999"),
+    "negative": ("year,catch\n2001,1\n2002,-999\n", "row 3, year 2002", "-999"),
+    "negative across": ("gear,2001,2002\nA,1,-2\n", "row 2, year 2002"),
     "doubled year": ("year,catch,notes\n2001,1,old\n2001,2,new\n", "2001", "rows 2 and 3"),
     "mistyped number": ("year,A,B\n2001,1,2\n2002,1O,3\n2003,1,1\n", "row 3", "'A'", "1O"),
     "spoilt fleet": ("year,A,B\n2001,1,<1\n2002,1,<1\n2003,1,4\n", "'B'", "<1"),

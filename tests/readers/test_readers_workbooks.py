@@ -59,7 +59,9 @@ def ods(sheets):
 
 @pytest.mark.parametrize("form", [xlsx, xls, ods])
 def test_the_only_table_is_found_whatever_the_files_name(read, form):
-    stock = read("catch", form({"Read me": [["Landings, all ports"]], "Data": CATCH}))
+    stock = read(
+        "catch", form({"Read me": [["Landings, all ports"], ["Compiled", 2024], ["Version", 2]], "Data": CATCH})
+    )
     assert (stock.catch.years.tolist(), stock.catch.values.tolist()) == ([2001, 2002], [1.234, 2.345])
     assert stock.sources[0].warnings == ()
     assert "header in row 3" in stock.sources[0].notes[0]

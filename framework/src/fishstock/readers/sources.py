@@ -11,7 +11,9 @@ from fishstock.readers.layouts.kinds import Kind, has_years, kinds_of
 from fishstock.readers.spelling.cell import shown, some
 from fishstock.readers.tables.building import NoTableError, build_table
 from fishstock.readers.tables.table import Table
+from fishstock.readers.tables.times import period_columns
 
+_FEWEST_NUMBERS = 6
 _BY_YEAR = ("catch", "index", "effort", "errors")
 
 
@@ -39,8 +41,14 @@ def read_tables(source: object, keys: TableKeys) -> list[Table]:
         faults: list[str] = []
         for hidden in (False, True):
             if tables := list(_tables([sheet for sheet in sheets if sheet.hidden == hidden], keys, faults)):
-                return tables
+                return [table for table in tables if not _is_only_notes(table)] or tables
         raise InputError(*faults[:10] or ["has no sheet of cells. Check that this is the right file."])
+
+
+def _is_only_notes(table: Table) -> bool:
+    """Whether a sheet is a "Read me" that happens to hold a few numbers, such as a date and a version."""
+    has_keys = table.with_role("year", "season", "length", "low", "age") or len(period_columns(table)) > 1
+    return not has_keys and sum(int(column.numeric.sum()) for column in table.columns) < _FEWEST_NUMBERS
 
 
 def _tables(sheets: Sequence[Sheet], keys: TableKeys, faults: list[str]) -> Iterator[Table]:

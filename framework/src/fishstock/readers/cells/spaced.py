@@ -36,11 +36,7 @@ def tokens(line: str, pattern: re.Pattern[str] = _AT_ANY_SPACE) -> list[str]:
 
 def splitter(lines: Sequence[str]) -> Splitter:
     """Return the way to split lines that fits these first ones best."""
-    data = [at for at, line in enumerate(lines) if _is_data(tokens(line)) and not _is_header(tokens(line))]
-    first = next((at for at in data[:5] if at and _is_header(tokens(lines[at - 1]))), min(data, default=0))
-    above = [line for line in lines[:first] if line.strip(" -=_")]
-    header = next((line for line in reversed(above) if _is_header(tokens(line))), above[-1] if above else "")
-    body = [line for line in lines[first:] if _is_data(tokens(line)) and " " in line.strip()]
+    above, header, body = _parts(lines)
     ways = [(way, join(tokens(header, way))) for join in (_joined, list) for way in _WAYS]
     pattern, headings = max(ways, key=lambda way: _fit(way[0], way[1], body))
     width = _usual_width(pattern, body)
@@ -51,6 +47,15 @@ def splitter(lines: Sequence[str]) -> Splitter:
     blocks = sum(role(heading) == "year" for heading in headings) > 1
     fixed = {line: [line] for line in above} | ({header: headings} if headings else {})
     return partial(_split, pattern, fixed, width, _columns(pattern, full), blocks)
+
+
+def _parts(lines: Sequence[str]) -> tuple[list[str], str, list[str]]:
+    """Return the lines above the data, the one of them that is the header, and the lines of data."""
+    data = [at for at, line in enumerate(lines) if _is_data(tokens(line)) and not _is_header(tokens(line))]
+    first = next((at for at in data[:5] if at and _is_header(tokens(lines[at - 1]))), min(data, default=0))
+    above = [line for line in lines[:first] if line.strip(" -=_")]
+    header = next((line for line in reversed(above) if _is_header(tokens(line))), above[-1] if above else "")
+    return above, header, [line for line in lines[first:] if _is_data(tokens(line)) and " " in line.strip()]
 
 
 def _joined(headings: Iterable[str]) -> list[str]:

@@ -26,7 +26,7 @@ def workbook_sheets(path: Path, wanted: str | None) -> Iterator[list[Sheet]]:
     """Yield a workbook's sheets, or only the one that is wanted."""
     if zipfile.is_zipfile(path):
         _check_archive(path)
-    with TemporaryDirectory(prefix="fishstock-") as folder:
+    with TemporaryDirectory(prefix="fishstock-", ignore_cleanup_errors=True) as folder:
         _unpack(path, folder, wanted)
         names = json.loads(Path(folder, "sheets.json").read_text(encoding="ascii"))
         sheets = [

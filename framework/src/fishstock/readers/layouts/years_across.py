@@ -39,8 +39,8 @@ def read_years_across(table: Table, years: tuple[int, int] | None) -> Dated:
     rows = np.tile(np.arange(len(table)), len(across))
     value = attrs.evolve(Column.joined("value", across), position=len(labels))
     columns = [attrs.evolve(label.take(rows), position=at) for at, label in enumerate(labels)]
-    long = attrs.evolve(table, columns=[*columns, value], rows=table.rows[rows])
-    return Dated(long, times.take(np.repeat(np.arange(len(across)), len(table))), key=-1)
+    times = times.take(np.repeat(np.arange(len(across)), len(table)))
+    return Dated(attrs.evolve(table, columns=[*columns, value], rows=table.rows[rows], years=times.years), times, -1)
 
 
 def _is_flag(column: Column) -> bool:

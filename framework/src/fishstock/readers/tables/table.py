@@ -120,6 +120,7 @@ class Table:
     rows: IntArray
     width: int
     reading: Reading = attrs.Factory(Reading)
+    years: IntArray | None = None  # Each row's year, once it is known, for messages.
     sheet: str | None = None
     separator: str | None = None
     quotes_commas: bool = False
@@ -136,7 +137,8 @@ class Table:
     def take(self, rows: Mask | IntArray) -> "Table":
         if rows.dtype == np.bool_ and rows.all():
             return self
-        return attrs.evolve(self, columns=[column.take(rows) for column in self.columns], rows=self.rows[rows])
+        columns, years = [column.take(rows) for column in self.columns], self.years
+        return attrs.evolve(self, columns=columns, rows=self.rows[rows], years=None if years is None else years[rows])
 
     def with_role(self, *roles: words.Role) -> list[Column]:
         return [column for column in self.columns if column.role in roles]
@@ -158,6 +160,7 @@ class Table:
             self.file,
             "" if self.sheet is None else f"sheet {shown(self.sheet)}",
             "" if row is None else f"row {self.rows[row]}",
+            "" if row is None or self.years is None else f"year {self.years[row]}",
             "" if column is None else f"column {column.name}",
         ]
         return ", ".join(part for part in parts if part)

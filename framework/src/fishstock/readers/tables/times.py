@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
+import attrs
 import numpy as np
 
 from fishstock.model import FloatArray, IntArray
@@ -139,6 +140,7 @@ def dated(table: Table, named: str | None) -> Dated:
     body = data_rows(table, key, valid, "a year or a date")
     times = times.take(valid)
     check_span(body, times.years)
+    body = attrs.evolve(body, years=times.years)
     _note_spelling(body, key.take(valid))
     return Dated(body, times if times.within_years else _narrowed(body, times), key.position)
 
