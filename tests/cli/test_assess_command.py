@@ -63,6 +63,14 @@ def test_bad_usage_exits_2_before_any_fitting(cli, tmp_path, monkeypatch, argume
     assert words in run.stderr
 
 
+def test_the_files_are_written_even_if_nothing_reads_standard_output(tmp_path):
+    path = stock_file(tmp_path, f'name = "s"\n{EVIDENCE}')
+    command = [sys.executable, "-m", "fishstock", "assess", path, "--json", tmp_path / "out.json"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as run:
+        run.stdout.close()
+    assert fishstock.load_assessment(tmp_path / "out.json").verdict.overfished
+
+
 def test_a_users_text_stays_text(cli, tmp_path):
     text = 'name = "[bold]x[/nope] :fish: \\u001b[2J"\nnotes = ["[red]\\u0007"]\n' + EVIDENCE.replace("survey", "[/b]")
     run = cli("assess", stock_file(tmp_path, text))

@@ -186,7 +186,7 @@ def test_a_record_corrects_the_estimate_and_sets_the_weight():
     result = estimates("a", "catch", 0.5, 0.4, 0.6, record=RECORD)
     verdict, median = combine([result]), math.exp(0.2) * 0.5**0.5
     assert verdict.b_bmsy.value == pytest.approx(median)
-    assert verdict.p_overfished == pytest.approx(stats.lognorm(0.4, scale=median).cdf(1))
+    assert verdict.p_overfished == pytest.approx(stats.laplace(math.log(median), 1.959964 * 0.4 / math.log(20)).cdf(0))
     assert verdict.raw_p_overfished > 0.99
     assert verdict.recalibrated
     assert verdict.lines[0].weight == 0.25

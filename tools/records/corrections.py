@@ -9,8 +9,7 @@ from scipy.optimize import minimize
 from fishstock import Result
 from fishstock.analyses.track.trial import KnownStock
 from fishstock.model import Correction, Record
-from fishstock.verdict.opinions import corrected, has_say
-from fishstock.verdict.probability import p_below
+from fishstock.verdict.opinions import corrected, has_say, p_under_one
 
 #: A method's weight is this many times its Brier skill score for B below Bmsy. Then one that removes 30% of the
 #: constant guess's error gets the index line's starting weight, and one that removes 10% gets the catch line's.
@@ -25,7 +24,7 @@ _TINY = 1e-3
 def fit_record(stocks: Sequence[KnownStock], results: Sequence[Result]) -> Record:
     pairs = [(known, result) for known, result in zip(stocks, results, strict=True) if has_say(result)]
     b_bmsy, f_fmsy = (fit_correction(*_ratios(pairs, name)) for name in ("b_bmsy", "f_fmsy"))
-    chances = np.array([p_below(corrected(result.status.b_bmsy, b_bmsy), 1) for _, result in pairs])
+    chances = np.array([p_under_one(corrected(result.status.b_bmsy, b_bmsy)) for _, result in pairs])
     overfished = np.array([known.b_bmsy < 1 for known, _ in pairs])
     skill = 1 - np.mean((chances - overfished) ** 2) / overfished.var()
     weight = round(max(WEIGHT_FOR_FULL_SKILL * skill, SMALLEST_WEIGHT), 2)

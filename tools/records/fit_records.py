@@ -1,7 +1,7 @@
 """Fit the track records of the catch and index methods, and score them cross-validated by genus.
 
 DATA holds the folders ram/ and cmsy-400/. The runs take about a quarter of an hour; they are kept in CACHE, so delete a
-method's file there when the method changes. With --write, each plugin's records.py is replaced.
+method's file there when the method changes. With --write, each plugin's records.py and the docs' plot are replaced.
 """
 
 import argparse
@@ -17,11 +17,12 @@ from held_out import FOLDS, PLUGINS, HeldOut, genus_folds, held_out
 
 from fishstock import Assessment, Result, combine
 from fishstock.analyses.track.known import CATCH_ALONE, WITH_INDEX, WITH_M, known_trials
-from fishstock.analyses.track.scores import VERDICT, Score, by_method, predictions, score
+from fishstock.analyses.track.scores import VERDICT, Prediction, Score, by_method, predictions, score
 from fishstock.analyses.track.trial import KnownStock
 from fishstock.files import make_folder, write_atomically
 from fishstock.model import Provenance, Record
-from fishstock.report.record import HEADER, score_cells
+from fishstock.report.figures import canvas
+from fishstock.report.record import HEADER, reliability_chart, score_cells
 
 #: Each method's plugin, and the first trial in which it can run.
 METHODS = {
@@ -31,6 +32,8 @@ METHODS = {
     "bsm": ("cmsypp", WITH_INDEX),
     "jabba": ("jabba", WITH_INDEX),
 }
+
+PICTURE = PLUGINS.parent / "docs" / "images" / "reliability.png"
 
 HEAD = '''"""The track record that the verdict applies. Written by tools/records/fit_records.py.
 
@@ -50,12 +53,12 @@ def cross_validated(stocks: Sequence[KnownStock], runs: HeldOut, folds: Sequence
     return [evolve(runs[fold][position], record=records[fold]) for position, fold in enumerate(folds)]
 
 
-def scores(stocks: Sequence[KnownStock], results: Mapping[str, Sequence[Result]]) -> dict[str, Score]:
+def predicted(stocks: Sequence[KnownStock], results: Mapping[str, Sequence[Result]]) -> dict[str, list[Prediction]]:
     made = []
     for known, *own in zip(stocks, *results.values(), strict=True):
         blank = Provenance(seed=0, data_hash="")
         made += predictions(known, Assessment(provenance=blank, stock=known.stock, results=own, verdict=combine(own)))
-    return {method: score(method, own) for method, own in by_method(made).items()}
+    return by_method(made)
 
 
 def summary(own: Score, recalibrated: Score, trial: str) -> str:
@@ -96,13 +99,16 @@ def main(data: Path, cache: Path, *, save: bool) -> None:
     for name, (_, trial) in METHODS.items():
         runs = held_out(name, [known.stock for known in trials[trial]], data, cache)
         results[name] = cross_validated(stocks, runs, folds)
-        alone = scores(stocks, {name: results[name]})
+        alone = {key: score(key, made) for key, made in predicted(stocks, {name: results[name]}).items()}
         rows += [alone[name], alone[VERDICT]._replace(method=f"{name}, recalibrated")]
         records[name] = evolve(fit_record(stocks, results[name]), summary=summary(alone[name], alone[VERDICT], trial))
     print_table("Each method", rows)
     for trial in trials:
         running = {name: results[name] for name, (_, first) in METHODS.items() if first in (CATCH_ALONE, trial)}
-        print_table(trial, [one for name, one in scores(stocks, running).items() if name not in METHODS])
+        made = predicted(stocks, running)
+        print_table(trial, [score(name, own) for name, own in made.items() if name not in METHODS])
+        if save and trial == WITH_INDEX:
+            write_atomically(PICTURE, canvas.png(canvas.figure(reliability_chart(made)), dpi=130))
     for name, record in records.items():
         print(f"\n{name}: weight {record.weight}\n  B/Bmsy {record.b_bmsy}\n  F/Fmsy {record.f_fmsy}")
     if save:

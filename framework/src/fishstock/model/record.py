@@ -13,8 +13,8 @@ from fishstock.model.base import Model, checked
 class Correction(Model):
     """Where the truth has lain, given a method's estimate x of a ratio such as B/Bmsy.
 
-    ln(truth) has the median intercept + slope ln(x), with x held within `limits`, the span that the record covers. It
-    is normal on each side of that, with the standard deviations `sd_low` and `sd_high`.
+    ln(truth) has the median intercept + slope ln(x), with x held within `limits`, the span that the record covers. Its
+    95% interval reaches 1.96 `sd_low` below that and 1.96 `sd_high` above.
     """
 
     intercept: float

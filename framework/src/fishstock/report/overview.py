@@ -92,7 +92,7 @@ def _kobe(rows: Sequence[Row]) -> Chart | None:
 
     caption = (
         "Each point is one stock's verdict. Left of 1 it is overfished, and above 1 overfishing is occurring. The "
-        f"intervals, in the table, are wide. A ratio over {_KOBE_LIMIT:g} is drawn at {_KOBE_LIMIT:g}."
+        f"table has the intervals. A ratio over {_KOBE_LIMIT:g} is drawn at {_KOBE_LIMIT:g}."
     )
     return chart("kobe", "Kobe plot of all stocks", [(Panel("", draw, "B/Bmsy", "F/Fmsy", height=3.2), caption)])
 

@@ -1,13 +1,13 @@
 """The track record as a page: scores and reliability plots for each trial."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import partial
 
 import numpy as np
 from matplotlib.axes import Axes
 
 from fishstock.analyses.track.run import Scored
-from fishstock.analyses.track.scores import RAW_VERDICT, VERDICT, Score, overfished, overfishing
+from fishstock.analyses.track.scores import RAW_VERDICT, VERDICT, Prediction, Score, overfished, overfishing
 from fishstock.report.document import Chart, Document, Panel, Paragraph, Section, chart
 from fishstock.report.figures import marks
 from fishstock.report.figures.style import GREY, INK, PALE, colour, marker
@@ -40,7 +40,7 @@ def record(outcomes: Sequence[Scored]) -> Document:
                 Paragraph(f"{len(outcome.trial.stocks):,} stocks. {outcome.trial.description}"),
                 table("scores", "Scores", HEADER, map(score_cells, outcome.scores))
                 or Paragraph("No method gave a result."),
-                _reliability(outcome),
+                reliability_chart(outcome.predictions),
             ],
         )
         for outcome in outcomes
@@ -66,10 +66,10 @@ def score_cells(score: Score) -> list[str]:
     ]
 
 
-def _reliability(outcome: Scored) -> Chart | None:
+def reliability_chart(by_method: Mapping[str, Sequence[Prediction]]) -> Chart | None:
     parts = []
     for title, pick in [("B below Bmsy", overfished), ("F above Fmsy", overfishing)]:
-        if forecasts := {method: found for method, made in outcome.predictions.items() if (found := pick(made))}:
+        if forecasts := {method: found for method, made in by_method.items() if (found := pick(made))}:
             panel = Panel(title, partial(_draw, forecasts), "Chance that was given", "Share that were", height=2.4)
             parts.append((panel, ""))
     closing = (

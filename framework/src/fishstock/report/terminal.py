@@ -8,7 +8,7 @@ from rich.table import Table
 from rich.text import Text
 
 from fishstock.model import Assessment, Prior, Projection, Result, Sensitivity, Verdict
-from fishstock.text import interval, number, percent, printable
+from fishstock.text import interval, listed, number, percent, printable
 from fishstock.verdict.weighing import STARTING_REASON
 
 _CATEGORY_STYLES = {"green": "green", "yellow": "yellow", "orange": "dark_orange", "red": "red"}
@@ -104,9 +104,20 @@ def _evidence(verdict: Verdict) -> Iterator[RenderableType]:
     rows = []
     for line in verdict.lines:
         titles = "; ".join(opinion.title for opinion in line.opinions)
-        rows.append([line.line, f"{line.weight:.3g}", percent(line.p_overfished), percent(line.p_overfishing), titles])
+        rows.append(
+            [
+                line.line,
+                f"{round(line.weight, 2) or line.weight:g}",
+                percent(line.p_overfished),
+                percent(line.p_overfishing),
+                titles,
+            ]
+        )
     yield table(["Line", "Weight", "Overfished", "Overfishing", "From"], rows)
-    remarks = [f"Weight of {line.line}: {line.reason}" for line in verdict.lines if line.reason != STARTING_REASON]
+    reasons = dict.fromkeys(line.reason for line in verdict.lines if line.reason != STARTING_REASON)
+    remarks = [
+        f"Weight of {listed([one.line for one in verdict.lines if one.reason == why])}: {why}" for why in reasons
+    ]
     if verdict.recalibrated:
         remarks.append(
             "The chances allow for the methods' track records. As the methods give them, they are "

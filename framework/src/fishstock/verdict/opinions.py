@@ -8,7 +8,7 @@ from attrs import evolve
 
 from fishstock.dynamics import FMSY_OVER_M
 from fishstock.model import Correction, Estimate, Evidence, Opinion, Result, Status
-from fishstock.verdict.probability import Z95, p_below, probabilities
+from fishstock.verdict.probability import Z95, log_spread, p_below, probabilities
 
 _NO_RECORD = "No track record covers this run, so it is taken as given."
 _OUTSIDE = "Outside evidence has no track record, so it is taken as given."
@@ -48,6 +48,17 @@ def corrected(estimate: Estimate, correction: Correction) -> Estimate:
     return Estimate(math.exp(centre), *map(math.exp, ends))
 
 
+def p_under_one(truth: Estimate) -> float:
+    """Return the chance that a corrected B/Bmsy is under 1, from a Laplace distribution with its median and interval.
+
+    In logs, most errors in B/Bmsy are small and a few are huge. A normal with the same interval is too wide in the
+    middle, and draws every chance toward a half.
+    """
+    centre, sd_low, sd_high = log_spread(truth)
+    beyond = 0.5 * math.pow(0.05, abs(centre) / (Z95 * (sd_low if centre > 0 else sd_high)))
+    return beyond if centre > 0 else 1 - beyond
+
+
 def _voice(result: Result, *, recalibrate: bool) -> Voice:
     status, record = result.status, result.record
     p_overfished, p_overfishing = probabilities(result)
@@ -66,7 +77,7 @@ def _voice(result: Result, *, recalibrate: bool) -> Voice:
     applied = record if recalibrate else None
     if applied and applied.b_bmsy and status.b_bmsy:
         b_bmsy = corrected(status.b_bmsy, applied.b_bmsy)
-        opinion = evolve(opinion, b_bmsy=b_bmsy, p_overfished=p_below(b_bmsy, 1), recalibrated=True)
+        opinion = evolve(opinion, b_bmsy=b_bmsy, p_overfished=p_under_one(b_bmsy), recalibrated=True)
     if applied and applied.f_fmsy and status.f_fmsy:
         f_fmsy = corrected(status.f_fmsy, applied.f_fmsy)
         opinion = evolve(opinion, f_fmsy=f_fmsy, p_overfishing=1 - p_below(f_fmsy, 1), recalibrated=True)

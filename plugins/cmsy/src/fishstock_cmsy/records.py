@@ -12,7 +12,7 @@ CMSY_RECORD = Record(
         "held the truth 24% of the time, and its Brier score was 0.49 as published and 0.21 recalibrated, "
         "against 0.23 for a constant guess (lower is better)."
     ),
-    weight=0.91,
+    weight=1.02,
     b_bmsy=Correction(intercept=0.572, slope=0.421, sd_low=0.967, sd_high=0.588, limits=(0.0789, 1.36)),
     f_fmsy=Correction(intercept=-0.307, slope=0.0, sd_low=1.13, sd_high=0.667, limits=(0.564, 6.01)),
 )

@@ -12,7 +12,7 @@ OCOM_RECORD = Record(
         "held the truth 63% of the time, and its Brier score was 0.22 as published and 0.20 recalibrated, "
         "against 0.23 for a constant guess (lower is better)."
     ),
-    weight=1.16,
+    weight=1.2,
     b_bmsy=Correction(intercept=0.019, slope=0.998, sd_low=0.95, sd_high=0.616, limits=(0.397, 1.68)),
     f_fmsy=Correction(intercept=0.041, slope=0.448, sd_low=1.019, sd_high=0.733, limits=(0.0503, 1.1)),
 )

@@ -73,8 +73,10 @@ def command(
             assessment = analyses.project(
                 assessment, catches or None, probability=chance, workers=workers, progress=progress
             )
-    _tell(assessment, as_json=json_path == _STANDARD_OUTPUT)
-    _save(assessment, None if json_path == _STANDARD_OUTPUT else json_path, report, export)
+    try:
+        _tell(assessment, as_json=json_path == _STANDARD_OUTPUT)
+    finally:  # The files are written even if the reader of standard output has gone, as `head` does.
+        _save(assessment, None if json_path == _STANDARD_OUTPUT else json_path, report, export)
     if not stock.evidence and not any(result.state == "ok" for result in assessment.results):
         reasons = [f"{result.title}: {result.reason}" for result in assessment.results]
         console.error("\n  ".join(["No method gave a result.", *(reasons or ["No method is installed."])]))
