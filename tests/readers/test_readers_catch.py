@@ -51,6 +51,7 @@ SAME = {
     "heading on two lines": 'Year,"Catch\n(t)"\n2001,900\n2002,1200.5\n2003,1500\n',
     "header again": "year,catch\n2001,900\nyear,catch\n2002,1200.5\n2003,1500\n",
     "split years": "Season,Catch\n2001-02,900\n2002/03,1200.5\n2003–2004,1500\n",
+    "seasons, notes": "Campagne;Prises\n2001/02;900\n2002/03;1.200,5\n2003/04;1.500\nTotal;3.600,5\nMoyenne\nFin\n",
     "dates": "Date,Catch\n31/12/2001,900\n31/12/2002,1200.5\n31/12/2003,1500\n",
     "timestamps": "Year,Catch\n2001-01-01 00:00:00,900\n2002-01-01T00:00:00Z,1200.5\n2003-01-01,1500\n",
     "formatted years": 'Year,Catch\n"2,001",900\n2002.0,1200.5\n2003*,1500\n',
@@ -186,6 +187,7 @@ def test_a_refusal_names_the_file_the_place_and_the_fix(refusal, case):
         ("year;catch\n2001;1.234\n2002;987\n", 1234),
         ("year\tcatch\n2001\t1,234\n2002\t987\n", 1234),
         ("year;gear;catch\n2001;A;12.340\n2001;B;100\n2002;A;18.667\n2002;B;77\n", 12440),
+        ("year;catch\n2001;802.485\n2002;902.973\nTotal;1.705.458\n", 802485),
         ("year;A;B\n2001;1.234;0,5\n2002;2.345;0,5\n", 1234.5),
     ],
 )
@@ -199,6 +201,11 @@ def test_unsettled_marks_follow_the_rule_and_warn(read, content, first):
 def test_decimal_settles_any_table(read, decimal, first):
     stock = read("catch", "year\tcatch\n2001\t1,234\n2002\t2,345\n", decimal=decimal)
     assert (stock.catch.values[0], warnings_of(stock)) == (first, "")
+
+
+def test_years_that_are_cut_still_settle_the_marks(read):
+    stock = read("catch", "year,catch\n2000,0.5\n2001,1.234\n", years=[2001, 2001])
+    assert (stock.catch.values.tolist(), warnings_of(stock)) == ([1.234], "")
 
 
 def test_a_cell_that_contradicts_decimal_is_refused(refusal):

@@ -68,6 +68,7 @@ REFUSED = {
     "uneven": ("length,2020\n42,1\n46,2\n51,2\n", {}, "class_width"),
     "no fish": ("length,2020\n42,0\n46,0\n", {}, "no fish"),
     "mixed measures": ("year,type,length\n2020,FL,40\n2020,TL,44\n", {}, "FL, TL"),
+    "measures in words": ("year,type,length\n2020,fork,40\n2020,total,44\n", {}, "fork, total"),
     "weights": ("YEAR,MEASURE_TYPE_CODE,CLASS_LOW,CLASS_HIGH,FISH_COUNT\n2020,RND,1,2,3\n", {}, "weight"),
     "species": ("year,species,length\n2020,a,40\n2020,b,44\n", {}, "where"),
     "two lengths": ("year,FL,TL\n2020,40,44\n", {}, "`column`"),

@@ -17,7 +17,7 @@ from fishstock.readers.spelling.words import core
 from fishstock.readers.tables.table import Column, Mask, Table, names
 from fishstock.readers.tables.times import Dated
 
-_WEAK_LABELS = {("source",), ("status",), ("version",)}
+_WEAK_LABELS = {("source",), ("status",), ("version",), ("id",)}
 
 
 def catch_series(table: Table, keys: CatchKeys) -> CatchSeries:

@@ -7,12 +7,12 @@ from numpy.typing import NDArray
 
 from fishstock.model import FloatArray, InputError, IntArray
 from fishstock.readers.spelling.cell import as_text, shown, some
-from fishstock.readers.spelling.words import NAMES, TIMES, name_several_fish, role, words
+from fishstock.readers.spelling.words import NAMES, TIMES, name_several_fish, role, word_set, words
 from fishstock.readers.tables.table import Column, Table
 from fishstock.readers.toml_writing import assignment
 
 _MOST_LISTED = 60
-_LENGTH_MEASURES = frozenset({"fl", "tl", "sl", "ljfl", "efl", "cfl", "pcl", "fork length", "total length"})
+_LENGTH_MEASURES = word_set("fl tl sl ljfl efl cfl pcl fork total standard")
 
 
 def is_label(column: Column) -> bool:
@@ -46,8 +46,10 @@ def one_species(table: Table) -> None:
 def one_measure(table: Table) -> None:
     """Refuse a table that mixes units or kinds of measurement."""
     for column in (column for column in table.columns if is_measure(column) or len(column.cells) < 20):
-        values = {value.lower() for value in column.values()}
-        if len(values) > 1 and (is_measure(column) or values <= _LENGTH_MEASURES):
+        values = {value.lower().removesuffix(" length") for value in column.values()}
+        if len(values) > 1 and (
+            is_measure(column) or (values <= _LENGTH_MEASURES and table.with_role("length", "low"))
+        ):
             if len(table.where.get(column.heading, ())) < 2:
                 raise choose_one(table, column, "measures or units")
             table.warn(f"{some(map(shown, column.values()))} were pooled with no conversion.", column=column)

@@ -7,6 +7,7 @@ import numpy as np
 from fishstock.readers.layouts.blocks import block_starts, stacked
 from fishstock.readers.layouts.labels import is_label, one_measure, one_species
 from fishstock.readers.layouts.years_across import has_years_across, read_years_across
+from fishstock.readers.tables.amounts import remember_marks
 from fishstock.readers.tables.table import Column, Table
 from fishstock.readers.tables.times import Dated, dated
 
@@ -36,6 +37,7 @@ def cut(rows: Dated, years: Years) -> Dated:
         return rows
     inside = (rows.times.years >= years[0]) & (rows.times.years <= years[1])
     if not inside.all():
+        remember_marks(rows.table.take(~inside))
         rows.table.note(f"Left out the years outside {years[0]}-{years[1]}, as `years` asks.")
     return rows.take(inside)
 

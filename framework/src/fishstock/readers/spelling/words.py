@@ -44,7 +44,7 @@ _WHOLE: dict[Role, tuple[frozenset[str], frozenset[str]]] = {
         word_set("fishing peche pesca"),
     ),
     "month": (word_set("month months mon mois mes"), word_set("start end first last")),
-    "quarter": (word_set("quarter qtr qrt trimestre"), word_set("")),
+    "quarter": (word_set("quarter q qtr qrt trimestre"), word_set("")),
     "day": (word_set("day jour dia"), word_set("")),
     "remark": (
         word_set(
@@ -143,7 +143,7 @@ def role(heading: str) -> Role:
     """Return what a heading says that its column holds."""
     named, every = set(core(heading)), set(words(heading))
     for whole, (needed, allowed) in _WHOLE.items():
-        if named & needed and named <= needed | allowed:
+        if named & needed and named <= needed | allowed and not (whole == "quarter" and every != named):
             return whole
     if not named and every & {"l", "cm", "mm"} and not any(word.isdigit() for word in every):
         return "length"

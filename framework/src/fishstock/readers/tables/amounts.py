@@ -34,6 +34,15 @@ def not_negative(table: Table, column: Column, what: str) -> FloatArray:
     return values
 
 
+def remember_marks(table: Table) -> None:
+    """Keep what these rows prove about the marks, before they are left out: a total of 1.705.458 settles 802.485."""
+    table.reading.proved.update(mark for column in _amounts(table) for mark in _proof(column))
+
+
+def _amounts(table: Table) -> list[Column]:
+    return [column for column in table.columns if column.role not in NAMES | TIMES and column.holds_numbers]
+
+
 def _proof(column: Column) -> dict[str, int]:
     """Return, for each mark that some cell proves to be the decimal one, the first row with such a cell."""
     valid = ~np.isnan(column.readings)
@@ -67,8 +76,8 @@ def _judged_mark(table: Table, column: Column) -> str:
     row = int(_unsettled(column).argmax())
     text = as_text(column[row])
     seen = "." if "." in text else ","
-    others = [other for other in table.columns if other.role not in NAMES | TIMES and other.holds_numbers]
-    proved = {mark for other in others for mark in _proof(other)}
+    others = _amounts(table)
+    proved = {mark for other in others for mark in _proof(other)} or set(table.reading.proved)
     custom = _customary_mark(table, seen)
     evidence = None
     if len(proved) == 1:
@@ -85,9 +94,9 @@ def _judged_mark(table: Table, column: Column) -> str:
         )
     if evidence != custom:
         value = column.readings[column.codes[row], _MARKS.index(mark)]
-        meaning = f"a decimal {_NAME[seen]}" if mark == seen else "a mark between thousands"
+        meaning = f"a decimal {_NAME[seen]}" if mark == seen else f"a {_NAME[seen]} between thousands"
         table.warn(
-            f"{shown(text)} was read as {value:g}, taking the {_NAME[seen]} for {meaning}. "
+            f"{shown(text)} was read as {value:g}, with {meaning}. "
             f'Set `decimal = "{mark}"` to confirm that, or `decimal = "{_MARKS.replace(mark, "")}"` if it is wrong.',
             row,
             column,

@@ -10,11 +10,12 @@ from fishstock.model import InputError
 from fishstock.readers.spelling.cell import as_text, shown, spans
 from fishstock.readers.spelling.words import role as role_of
 from fishstock.readers.spelling.words import says_summary, says_total, squeezed
-from fishstock.readers.tables.amounts import numbers
+from fishstock.readers.tables.amounts import numbers, remember_marks
 from fishstock.readers.tables.table import Column, Mask, Reading, Table
 
 _MOST_SKIPPED = 10_000
 _MOST_NOTED = 6
+_SUMMARY = "a total or a summary"
 _MOST_FOOTNOTES = 20
 _FOOTNOTE = re.compile(r"(sources?|notes?|notas?|fuente|fonte) ?:|# ", re.IGNORECASE)
 _NOTE = re.compile(
@@ -45,6 +46,7 @@ def data_rows(table: Table, key: Column, valid: Mask, wanted: str) -> Table:
     table.refuse(bad, key, lambda row: f"{_found(key, row)} is not {wanted}. Correct it, or delete the row.")
     for why, rows in skipped.items():
         note_skipped(table, rows, why)
+    remember_marks(table.take(np.array(skipped.get(_SUMMARY, []), dtype=np.int64)))
     kept = table.take(valid)
     _refuse_overflow(kept)
     return attrs.evolve(kept, columns=[column for column in kept.columns if column.heading or column.values()])
@@ -95,7 +97,7 @@ def _why_skip(table: Table, key: Column, valid: Mask, row: int, last: int, has_n
         or (says_summary(first) and (key.numeric[row] or not _is_mistyped(text)))
         or any(map(says_total, labels))
     ):
-        return "a total or a summary"
+        return _SUMMARY
     mistyped = _is_mistyped(text)
     if not has_numbers[row]:
         return None if mistyped and len(table.columns) == 1 else "a note"
@@ -104,7 +106,7 @@ def _why_skip(table: Table, key: Column, valid: Mask, row: int, last: int, has_n
     if row < last or mistyped:
         return None
     if not text and _is_sum(table, key, valid, row):
-        return "a total or a summary"
+        return _SUMMARY
     if not text and table.rows[row] == table.rows[last] + 1:
         return None
     table.warn("this row was skipped as a note, though it holds numbers. Correct it if it is data.", row)

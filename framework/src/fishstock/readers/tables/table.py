@@ -108,6 +108,7 @@ class Reading:
     layout: str = ""
     notes: list[str] = attrs.Factory(list)
     warnings: list[str] = attrs.Factory(list)
+    proved: set[str] = attrs.Factory(set)  # The decimal marks that rows now left out had proved.
     decimal: str | None = None  # The mark that was chosen for the columns that do not settle their own.
 
 

@@ -111,7 +111,7 @@ def year_column(table: Table, named: str | None, *, by_content: bool = True) -> 
 
 
 def _could_be_dates(column: Column) -> bool:
-    first = [cell for cell in column.cells[:50] if cell != ""]
+    first = [cell for cell in column.cells[:50] if any(map(str.isdigit, as_text(cell)))]
     found = spelt.periods(first, dates=column.role == "date")
     return 2 * sum(period is not None and 1000 < period.start < 2200 for period in found) > len(first)
 
