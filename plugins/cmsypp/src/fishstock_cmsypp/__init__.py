@@ -14,12 +14,7 @@ from fishstock_cmsypp.records import BSM_RECORD, CMSYPP_RECORD
 
 __all__ = ["BSM", "CMSYPP"]
 
-_CITATION = (
-    "Froese, R., Winker, H., Coro, G., Palomares, M.L.D., Tsikliras, A.C., Dimarchopoulou, D., Touloumis, K., "
-    "Demirel, N., Vianna, G.M.S., Scarcella, G., Schijns, R., Liang, C. and Pauly, D. (2023). New developments in the "
-    "analysis of catch time series as the basis for fish stock assessments: the CMSY++ method. "
-    "Asian Fisheries Science 36: 164-182."
-)
+_CITATION = "Froese et al. (2023), Asian Fisheries Science 36: 164-182"
 _NEEDS = ("catch", "r", Need(f"at least {FEWEST_CATCH_YEARS} years of catch", enough_catch))
 
 
