@@ -24,7 +24,6 @@ _T = TypeVar("_T")
 TRANSIENT = "transient"
 
 _converter = cattrs.Converter()
-_ANY: object = Any
 
 
 def structure(data: Any, kind: type[_T]) -> _T:
@@ -39,6 +38,10 @@ def unstructure(value: Any) -> Any:
 
 def saved_fields(kind: type) -> list["attrs.Attribute[Any]"]:
     return [field for field in attrs.fields(attrs.resolve_types(kind)) if not field.metadata.get(TRANSIENT)]
+
+
+def is_choice(kind: Any) -> bool:
+    return get_origin(kind) is Literal
 
 
 def is_union(kind: Any) -> bool:
@@ -116,7 +119,7 @@ def _same_form(value: Any, kind: Any) -> bool:
         return is_mapping(kind) or attrs.has(kind)
     if isinstance(value, list | tuple):
         return is_sequence(kind)
-    return type(value) is kind or (isinstance(value, str) and get_origin(kind) is Literal)
+    return type(value) is kind or (isinstance(value, str) and is_choice(kind))
 
 
 def _sequence(value: Any, kind: Any) -> Sequence[Any]:
@@ -202,10 +205,10 @@ def _array_as_list(array: Any) -> Any:
 
 for _kind, _hook in [(float, _number), (int, _whole_number), (str, _text), (bool, _truth)]:
     _converter.register_structure_hook(_kind, _hook)
-_converter.register_structure_hook_func(lambda kind: kind is _ANY, _plain)
+_converter.register_structure_hook_func(lambda kind: kind is Any, _plain)
 _converter.register_structure_hook_func(lambda kind: kind == FloatArray, lambda value, _: floats(value))
 _converter.register_structure_hook_func(lambda kind: kind == IntArray, lambda value, _: integers(value))
-_converter.register_structure_hook_func(lambda kind: get_origin(kind) is Literal, _choice)
+_converter.register_structure_hook_func(is_choice, _choice)
 _converter.register_structure_hook_func(is_union, _either)
 _converter.register_structure_hook_func(is_sequence, _sequence)
 _converter.register_structure_hook_func(is_mapping, _mapping)

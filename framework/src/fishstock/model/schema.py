@@ -1,11 +1,11 @@
 """JSON Schemas, generated from the model's classes."""
 
 import inspect
-from typing import Any, Literal, get_args, get_origin
+from typing import Any, get_args
 
 import attrs
 
-from fishstock.model.convert import fixed_items, is_mapping, is_sequence, is_union, saved_fields
+from fishstock.model.convert import fixed_items, is_choice, is_mapping, is_sequence, is_union, saved_fields
 from fishstock.model.values import FloatArray, IntArray
 
 Schema = dict[str, Any]
@@ -48,7 +48,7 @@ def _describe(kind: Any, definitions: dict[str, Schema], closed: bool) -> Schema
         definitions["Numbers"] = _NUMBERS
     if kind in _SIMPLE:
         return _SIMPLE[kind]
-    if get_origin(kind) is Literal:
+    if is_choice(kind):
         return {"enum": list(get_args(kind))}
     if is_union(kind):
         return {"anyOf": [inner(member) for member in get_args(kind)]}

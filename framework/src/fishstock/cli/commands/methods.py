@@ -1,13 +1,13 @@
 """`fishstock methods`."""
 
 import json
-from typing import Any, Literal, get_args, get_origin
+from typing import Any, get_args
 
 import click
 
 from fishstock.cli import console
 from fishstock.method import Method
-from fishstock.model.convert import is_union, saved_fields, unstructure
+from fishstock.model.convert import is_choice, is_union, saved_fields, unstructure
 from fishstock.registry import registry
 
 
@@ -56,5 +56,5 @@ def _options(method: Method) -> list[list[str]]:
 
 def _choices(kind: Any) -> str:
     members = get_args(kind) if is_union(kind) else (kind,)
-    words = [json.dumps(word) for member in members if get_origin(member) is Literal for word in get_args(member)]
+    words = [json.dumps(word) for member in members if is_choice(member) for word in get_args(member)]
     return f"[{', '.join(words)}]" if words else ""
