@@ -12,12 +12,13 @@ from fishstock.model import InputError
 from fishstock.readers.cells import spaced
 from fishstock.readers.cells.decoding import blocks
 from fishstock.readers.cells.lines import Lines
-from fishstock.readers.cells.sheet import Batch, Row, Sheet, checked_width, in_batches
+from fishstock.readers.cells.sheet import Batch, Row, Sheet, in_batches
 from fishstock.readers.spelling.cell import Cell, clean
 from fishstock.readers.spelling.data import is_datum
 
 _SEPARATORS = {"\t": "tabs", ";": "semicolons", ",": "commas", "|": "bars"}
 _NO_SEPARATOR = "\x1f"
+_NARROW = 200  # Up to this many columns, splitting a column at a time is the quicker way.
 _LINES_JUDGED = 150
 _CHARACTERS_JUDGED = 400
 _DECLARED = re.compile(r'"?sep=([\t;,|])', re.IGNORECASE)
@@ -114,13 +115,12 @@ def _search(path: Path, separator: str, needles: Sequence[str]) -> Iterator[Batc
 
 
 def _split(lines: Lines, separator: str) -> Iterator[Batch]:
-    """Split lines that each close their quotes. Where they are of one width, one call splits them all."""
-    text, counts = lines.text, lines.counts(separator)
-    if (counts == counts[0]).all() and '"' not in text:
-        width, cells = checked_width(int(counts[0]) + 1), text.replace("\n", separator).split(separator)
-        yield Batch(lines.numbers, [cells[at::width] for at in range(width)])
+    """Split lines that each close their quotes."""
+    counts = lines.counts(separator)
+    if counts[0] < _NARROW and (counts == counts[0]).all() and b'"' not in lines.data:
+        yield Batch(lines.numbers, list(lines.columns(separator)))
         return
-    texts, numbers = text.split("\n"), lines.numbers.tolist()
+    texts, numbers = lines.text.split("\n"), lines.numbers.tolist()
     try:
         rows: list[Sequence[Cell]] = list(csv.reader(texts, delimiter=separator, skipinitialspace=True))
     except csv.Error:

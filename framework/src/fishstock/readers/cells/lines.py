@@ -1,12 +1,16 @@
 """Search a block of lines as an array of bytes, several times as fast as line by line."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple, Self
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from fishstock.model import IntArray
+from fishstock.readers.cells.sheet import Cells
+
+_FIRST_BYTES = np.array([256**count - 1 for count in range(9)], dtype=np.uint64)
 
 
 class Lines(NamedTuple):
@@ -38,6 +42,23 @@ class Lines(NamedTuple):
         lengths = np.diff(self.ends, prepend=-1)
         data = _as_array(self.data)[np.repeat(keep, lengths)].tobytes()
         return Lines(data, np.cumsum(lengths[keep]) - 1, self.numbers[keep])
+
+    def columns(self, separator: str) -> Iterator[Cells]:
+        """Split lines that have no quotes and are of one width. A short cell that recurs is decoded only once."""
+        array = _as_array(self.data)
+        ends = np.flatnonzero((array == ord(separator)) | (array == ord("\n")))
+        starts = np.concatenate([[0], ends[:-1] + 1])
+        eight_bytes = sliding_window_view(_as_array(self.data + bytes(8)), 8)
+        width = ends.size // self.ends.size
+        for at in range(width):
+            first, last, codes = starts[at::width], ends[at::width], np.arange(self.ends.size)
+            if (lengths := last - first).max() <= 8:
+                keys = eight_bytes[first].view("<u8")[:, 0] & _FIRST_BYTES[lengths]
+                distinct, codes = np.unique(keys, return_inverse=True)
+                cells = distinct.astype("<u8").view("S8").tolist()
+            else:
+                cells = [self.data[start:end] for start, end in zip(first.tolist(), last.tolist(), strict=True)]
+            yield Cells(b"\n".join(cells).decode("utf-8").split("\n"), codes)
 
 
 def _as_array(data: bytes) -> NDArray[np.uint8]:

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import attrs
 import numpy as np
+from numpy.typing import NDArray
 
 from fishstock.model import InputError, IntArray
 from fishstock.readers.spelling.cell import Cell
@@ -19,14 +20,25 @@ MAX_CELLS = 50_000_000
 _BATCH_CELLS = 50_000
 
 
+class Cells(NamedTuple):
+    """A column of a batch: some cells, and which of them each row has."""
+
+    values: Sequence[Cell]
+    codes: IntArray
+
+    def take(self, rows: NDArray[np.bool_]) -> "Cells":
+        used, codes = np.unique(self.codes[rows], return_inverse=True)
+        return Cells([self.values[at] for at in used.tolist()], codes)
+
+
 class Batch(NamedTuple):
     """Some rows, column by column, which is the quick way to filter and store them."""
 
     numbers: IntArray
-    columns: Sequence[Sequence[Cell]]
+    columns: Sequence[Cells]
 
-    def column(self, position: int) -> Sequence[Cell]:
-        return self.columns[position] if position < len(self.columns) else [""] * self.numbers.size
+    def column(self, position: int) -> Cells:
+        return self.columns[position] if position < len(self.columns) else Cells([""], np.zeros_like(self.numbers))
 
 
 @attrs.frozen(kw_only=True)
@@ -59,10 +71,15 @@ def in_batches(rows: Iterable[Row]) -> Iterator[Batch]:
         if len(cells) > width:
             width = checked_width(len(cells))
         if width * len(held) >= _BATCH_CELLS:
-            yield Batch(np.array(numbers, dtype=np.int64), list(zip_longest(*held, fillvalue="")))
+            yield _batch(numbers, held)
             numbers, held = [], []
     if held:
-        yield Batch(np.array(numbers, dtype=np.int64), list(zip_longest(*held, fillvalue="")))
+        yield _batch(numbers, held)
+
+
+def _batch(numbers: Sequence[int], rows: Sequence[Sequence[Cell]]) -> Batch:
+    each = np.arange(len(rows))
+    return Batch(np.array(numbers, dtype=np.int64), [Cells(cells, each) for cells in zip_longest(*rows, fillvalue="")])
 
 
 def checked_width(width: int) -> int:

@@ -99,7 +99,8 @@ def _columns(batches: Iterable[Batch], headings: Sequence[str]) -> tuple[NDArray
             known.append(defaultdict(count(1).__next__, {"": 0}))
             codes.append([np.zeros(total, dtype=np.int32)])
         for at, (seen, parts) in enumerate(zip(known, codes, strict=True)):
-            parts.append(np.fromiter(map(seen.__getitem__, batch.column(at)), np.int32, batch.numbers.size))
+            cells = batch.column(at)
+            parts.append(np.fromiter(map(seen.__getitem__, cells.values), np.int32, len(cells.values))[cells.codes])
         numbers.append(batch.numbers)
         total += batch.numbers.size
     everything = np.ones(total, dtype=np.bool_)

@@ -4,7 +4,6 @@ import unicodedata
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from difflib import get_close_matches
 from functools import lru_cache
-from itertools import compress
 
 import numpy as np
 
@@ -48,12 +47,12 @@ def matching(batches: Iterable[Batch], wanted: Wanted, first_row: int) -> Iterat
     for batch in batches:
         keep = batch.numbers >= first_row
         for position, holds in tests.items():
-            keep &= np.fromiter(map(holds, batch.column(position)), np.bool_, keep.size)
+            cells = batch.column(position)
+            keep &= np.fromiter(map(holds, cells.values), np.bool_)[cells.codes]
         if keep.all():
             yield batch
         elif keep.any():
-            flags = keep.tolist()
-            yield Batch(batch.numbers[keep], [list(compress(cells, flags)) for cells in batch.columns])
+            yield Batch(batch.numbers[keep], [cells.take(keep) for cells in batch.columns])
 
 
 def _test(values: Sequence[Cell]) -> Callable[[Cell], bool]:
@@ -83,7 +82,7 @@ def why_no_rows(batches: Iterable[Batch], wanted: Wanted, headings: Sequence[str
     for batch in batches:
         for position, found in seen.items():
             if len(found) < _MOST_LISTED:
-                found.update(batch.column(position))
+                found.update(batch.column(position).values)
     for position, values in wanted.items():
         if not any(map(_test(values), seen[position])):
             known = sorted({as_text(clean(cell)) for cell in seen[position]} - {""})
