@@ -117,7 +117,8 @@ def read_long(table: Table, keys: LengthKeys) -> Tally:
     rows = _rows(table, keys)
     table = rows.table
     lengths = length_column(table, keys.column)
-    assert lengths is not None
+    if lengths is None:
+        raise table.fault("no column holds lengths in most of its rows. Correct them, or name it with `column`.")
     counted = None if keys.layout == "fish" else _count_column(rows, lengths, keys)
     if lengths.missing.any():
         blank = lengths.missing
