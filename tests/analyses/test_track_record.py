@@ -42,12 +42,13 @@ def test_known_stocks_are_tried_with_catch_alone_with_m_and_with_their_index(tmp
 @pytest.mark.parametrize(
     ("tables", "words"),
     [
-        ({"stocks": ""}, "needs rows under the columns"),
-        ({"stocks": STOCKS.replace("0.5", "half")}, "stock 'a'.*b_bmsy is 'half'"),
+        ({"stocks": STOCKS.replace("b_bmsy", "ratio")}, "needs the columns b_bmsy"),
+        ({"stocks": STOCKS.replace("0.5", "half")}, "b_bmsy.*half"),
+        ({"stocks": STOCKS.replace("0.5", "-0.5")}, "0 or more"),
         ({"stocks": STOCKS + "c,low,1,1\n"}, "no rows for it"),
         ({"stocks": STOCKS + "a,low,1,1\n"}, "twice"),
         ({"series": SERIES + "a,2003,1,1\n"}, "2002 is missing"),
-        ({"series": SERIES + "a,2002\n"}, "has 2 cells"),
+        ({"series": SERIES + "a,2002\n"}, "nan at 2002"),
     ],
 )
 def test_bad_tables_are_refused(tmp_path, tables, words):

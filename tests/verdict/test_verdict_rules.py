@@ -203,6 +203,12 @@ def test_a_correction_is_not_stretched_beyond_its_record():
     assert far.b_bmsy == edge.b_bmsy
 
 
+def test_a_record_that_only_describes_changes_nothing():
+    verdict = combine([says("a", "length", 0.8, record=Record(line="length", summary="Fair."))])
+    assert (verdict.p_overfished, verdict.recalibrated, verdict.lines[0].weight) == (0.8, False, 2)
+    assert verdict.lines[0].opinions[0].record == "Fair. Here it is taken as given."
+
+
 def test_recalibration_can_be_turned_off():
     result = estimates("a", "catch", 0.5, 0.4, 0.6, record=RECORD)
     verdict = combine([result], settings=VerdictSettings(recalibrate=False))

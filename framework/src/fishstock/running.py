@@ -91,10 +91,9 @@ def _finish(result: Result, blank: Result, record: Record | None, seconds: float
 
 
 def _record(method: Method, stock: Stock, result: Result) -> Record | None:
-    """Return the method's record if it covers this run: one on that line, with no depletion prior from the user."""
-    given = stock.priors
-    if given.depletion_start or given.depletion_mid or given.depletion_end or result.state != "ok":
-        return None
-    if any(name.startswith("depletion") and not prior.default for name, prior in result.priors.items()):
+    """Return the method's record on the result's line, unless the user's depletion prior puts the run outside it."""
+    used = [prior for name, prior in result.priors.items() if name.startswith("depletion")]
+    given = stock.priors.depletion_start or stock.priors.depletion_mid or stock.priors.depletion_end
+    if result.state != "ok" or (used and given) or not all(prior.default for prior in used):
         return None
     return next((record for record in method.records if record.line == (result.line or method.line)), None)

@@ -27,14 +27,14 @@ class Correction(Model):
 @final
 @frozen(kw_only=True, field_transformer=checked)
 class Record(Model):
-    """How a method has done with default depletion priors, on one `line` of evidence.
+    """How a method has done on one `line` of evidence. `summary` is one sentence for the report.
 
-    The verdict applies the corrections, and uses `weight` in place of the line's starting weight. `summary` is one
-    sentence for the report.
+    Where the method ran with default depletion priors, the verdict applies the corrections, and uses `weight` in place
+    of the line's starting weight. A record with neither only describes.
     """
 
     line: str
     summary: str
-    weight: float = field(validator=checks.positive)
+    weight: float | None = field(default=None, validator=checks.positive)
     b_bmsy: Correction | None = None
     f_fmsy: Correction | None = None

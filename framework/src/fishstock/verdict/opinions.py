@@ -12,7 +12,7 @@ from fishstock.verdict.probability import Z95, log_spread, p_below, probabilitie
 
 _NO_RECORD = "No track record covers this run, so it is taken as given."
 _OUTSIDE = "Outside evidence has no track record, so it is taken as given."
-_TURNED_OFF = "Recalibration is turned off, so it is taken as given."
+_NOT_CORRECTED = "Here it is taken as given."
 
 
 class Voice(NamedTuple):
@@ -72,9 +72,11 @@ def _voice(result: Result, *, recalibrate: bool) -> Voice:
         raw_p_overfishing=p_overfishing,
         b_bmsy=status.b_bmsy,
         f_fmsy=status.f_fmsy or (status.f_m and status.f_m.scaled(1 / FMSY_OVER_M)),
-        record=_NO_RECORD if record is None else record.summary if recalibrate else f"{record.summary} {_TURNED_OFF}",
+        record=_NO_RECORD if record is None else record.summary,
     )
     applied = record if recalibrate else None
+    if record and not (applied and (applied.b_bmsy or applied.f_fmsy)):
+        opinion = evolve(opinion, record=f"{record.summary} {_NOT_CORRECTED}")
     if applied and applied.b_bmsy and status.b_bmsy:
         b_bmsy = corrected(status.b_bmsy, applied.b_bmsy)
         opinion = evolve(opinion, b_bmsy=b_bmsy, p_overfished=p_under_one(b_bmsy), recalibrated=True)

@@ -7,6 +7,7 @@ import numpy as np
 
 from fishstock import Method, Result, Stock, hookimpl
 from fishstock_blicc.options import Options
+from fishstock_blicc.records import BLICC_RECORD
 
 __all__ = ["BLICC"]
 
@@ -30,6 +31,7 @@ BLICC = Method(
     options=Options,
     fit=_fit,
     prepare=_prepare,
+    records=[BLICC_RECORD],
 )
 
 

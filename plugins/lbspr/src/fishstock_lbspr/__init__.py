@@ -7,6 +7,7 @@ import numpy as np
 
 from fishstock import Method, Result, Stock, hookimpl
 from fishstock_lbspr.options import Options
+from fishstock_lbspr.records import LBSPR_RECORD
 
 __all__ = ["LBSPR"]
 
@@ -31,6 +32,7 @@ LBSPR = Method(
     options=Options,
     fit=_fit,
     prepare=_prepare,
+    records=[LBSPR_RECORD],
 )
 
 

@@ -8,6 +8,7 @@ from fishstock_ypr.cohorts import Cohorts, vpa
 from fishstock_ypr.modes import Modes, bhattacharya
 from fishstock_ypr.mortality import Mortality, m_from_life_history
 from fishstock_ypr.options import Options
+from fishstock_ypr.records import YPR_RECORD
 from fishstock_ypr.tables import PerRecruit, per_recruit, reference_points
 
 __all__ = [
@@ -40,6 +41,7 @@ YPR = Method(
     options=Options,
     fit=fitting.fit,
     prepare=fitting.prepare,
+    records=[YPR_RECORD],
 )
 
 

@@ -42,8 +42,10 @@ class Store:
             file = "" if isinstance(source, Stock) else str(source)
             try:
                 stock = self._read(source)
-            except InputError as error:
-                reason = " | ".join(error.faults)
+            except Exception as error:  # Even a fault in a reader costs only this stock.
+                reason = (
+                    " | ".join(error.faults) if isinstance(error, InputError) else f"it could not be read: {error!r}"
+                )
                 self.rows[position] = Row(stock=_name_of(source), state="refused", reason=reason, file=file)
                 yield None
                 continue

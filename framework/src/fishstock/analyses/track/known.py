@@ -1,9 +1,10 @@
 """Trials on real stocks whose status is known, read from a folder."""
 
-import csv
+import logging
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
+from typing import Any
 
 from attrs import evolve
 
@@ -11,14 +12,20 @@ from fishstock.analyses.track.trial import KnownStock, Trial
 from fishstock.dynamics import FMSY_OVER_M, r_prior
 from fishstock.model import InputError, Stock
 from fishstock.model.errors import Faults
+from fishstock.model.stock_file import TableKeys
+from fishstock.readers import TableView
+from fishstock.readers.loading import load, locate
+from fishstock.readers.sources import read_table
 
 CATCH_ALONE = "catch alone"
 WITH_M = "catch and M"
 WITH_INDEX = "catch and index"
 
 _INDEX_COLUMNS = ("index", "simulated_index")
+_NUMBERS = ("year", "catch", "b_bmsy", "f_fmsy", *_INDEX_COLUMNS)
+_TEXT = ("stock", "file", "species", "resilience")
 
-_Row = Mapping[str, str]
+_Row = Mapping[str, Any]
 
 
 def known_trials(folder: Path) -> list[Trial]:
@@ -60,63 +67,52 @@ def _with_mortality(stock: Stock) -> Stock:
 
 
 def _each(path: Path, rows: Sequence[_Row], series: Mapping[str, Sequence[_Row]] | None) -> list[KnownStock]:
-    from fishstock.readers import load
-
     faults, found = Faults(), dict[str, KnownStock]()
     for row in rows:
         name = row["stock"]
-        with faults.at(f"{path}, stock '{name}'"):
+        try:
             if name in found:
                 raise InputError("it comes twice. Give each stock one row.")
-            stock = evolve(load(path.parent / row["file"]), name=name) if series is None else _stock(row, series)
-            found[name] = KnownStock(stock, _number(row, "b_bmsy"), _number(row, "f_fmsy"))
+            stock = load(locate(path.parent, row["file"])) if series is None else _stock(row, series)
+            found[name] = KnownStock(evolve(stock, name=name), _truth(row, "b_bmsy"), _truth(row, "f_fmsy"))
+        except InputError as error:
+            for fault in error.faults:
+                faults.add(f"{path}, stock '{name}'", fault)
     faults.raise_any()
     return list(found.values())
+
+
+def _truth(row: _Row, column: str) -> float | None:
+    value: float = row.get(column, math.nan)
+    if value < 0:
+        raise InputError(f"{column} is {value:g}. Give a ratio that is 0 or more.")
+    return None if math.isnan(value) else value
 
 
 def _stock(row: _Row, series: Mapping[str, Sequence[_Row]]) -> Stock:
     if row["stock"] not in series:
         raise InputError("series.csv has no rows for it. Add them, or remove the stock.")
-    own = sorted(series[row["stock"]], key=lambda one: _number(one, "year") or 0)
-    years, catches = ([_number(one, column) for one in own] for column in ("year", "catch"))
-    column = next((name for name in _INDEX_COLUMNS if name in own[0]), "")
-    index = {year: value for year, one in zip(years, own, strict=True) if (value := _number(one, column))}
+    own = sorted(series[row["stock"]], key=lambda one: one["year"])
+    index = {one["year"]: one[name] for one in own for name in _INDEX_COLUMNS if one.get(name, 0) > 0}
     return Stock.from_dict(
         {
             "name": row["stock"],
             "species": row.get("species") or None,
-            "catch": {"years": years, "values": catches},
+            "catch": {"years": [one["year"] for one in own], "values": [one["catch"] for one in own]},
             "indices": [{"years": list(index), "values": list(index.values())}] if index else [],
             "life_history": {"resilience": row.get("resilience", "").lower()},
         }
     )
 
 
-def _number(row: _Row, column: str) -> float | None:
-    text = row.get(column, "")
-    if text in ("", "NA"):
-        return None
-    try:
-        if 0 <= (value := float(text)) < math.inf:
-            return value
-    except ValueError:
-        pass
-    raise InputError(f"{column} is {text!r}. Give a number that is 0 or more, with a decimal point.")
-
-
 def _table(path: Path, needed: Sequence[str]) -> list[_Row]:
-    try:
-        with path.open(encoding="utf-8-sig", newline="") as file:
-            header, *body = [[cell.strip() for cell in row] for row in csv.reader(file) if any(row)] or [[]]
-    except OSError as error:
-        raise InputError(f"{path}: cannot be read ({error.strerror}). See `fishstock track-record --help`.") from None
-    except (UnicodeError, csv.Error):
-        raise InputError(f"{path}: is not UTF-8 text with commas. Save it as CSV UTF-8.") from None
-    columns = [name.lower() for name in header]
-    if (missing := [name for name in needed if name not in columns]) or not body:
-        raise InputError(f"{path}: needs rows under the columns {', '.join(missing or needed)}, separated by commas.")
-    if odd := [row for row in body if len(row) != len(columns)]:
-        raise InputError(
-            f"{path}: the row that begins {odd[0][0]!r} has {len(odd[0])} cells, and needs {len(columns)}."
-        )
-    return [dict(zip(columns, row, strict=True)) for row in body]
+    table = read_table(path, TableKeys(file=str(path)), "catch")
+    view = TableView(table)
+    headings = {heading.lower(): heading for heading in view.headings}
+    if missing := [name for name in needed if name not in headings]:
+        raise InputError(f"{path}: needs the columns {', '.join(missing)}. See `fishstock track-record --help`.")
+    columns: dict[str, list[Any]] = {name: view.text(headings[name]) for name in _TEXT if name in headings}
+    columns |= {name: view.numbers(headings[name]).tolist() for name in _NUMBERS if name in headings}
+    for warning in table.reading.warnings:
+        logging.getLogger("fishstock").warning(warning)
+    return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
