@@ -7,6 +7,7 @@ from scipy import stats
 
 from fishstock import AbundanceIndex, CatchSeries, Priors, Stock
 from fishstock.mcmc import gradient_error
+from fishstock_cmsypp import density, posterior
 from fishstock_cmsypp.posterior import pack, starts, unpack
 from fishstock_cmsypp.priors import specify
 from fishstock_cmsypp.priors_2017 import specify_2017
@@ -51,8 +52,7 @@ def by_the_book(model, position):
     middle = (start.low + start.high) / 2
     expected = np.maximum(p + r * p * (1 - p) * np.minimum(1, 4 * p) - at.catch / k, 0.01)
     precisions = 1 / np.array([sd**2, at.observation_sd**2 - model.index_sd**2])
-    nudged = position.copy()
-    nudged[5::2] += 1e-6
+    nudged = position + 1e-6 * np.eye(position.size)[5::2]
     with np.errstate(divide="ignore"):
         harvest = np.log(model.catch / (0.9 * k * p))
     terms = [
@@ -66,7 +66,7 @@ def by_the_book(model, position):
         ),
         -0.5 * (np.maximum(harvest, 0) / 0.02) ** 2,
         -0.5 * (np.maximum(np.log(0.011 / p), 0) / 0.01) ** 2,
-        np.log(np.log(unpack(model, target, nudged).depletion / p)),  # the Jacobian, by finite differences
+        np.linalg.slogdet(np.log(unpack(model, target, nudged).depletion / p))[1],  # the Jacobian, by differences
     ]
     for prior in (model.priors[f"depletion_{time}"] for time in ("start", "mid", "end")):
         value, mean = p[prior.year - 1990], (prior.low + prior.high) / 2
@@ -87,6 +87,25 @@ def test_density_is_the_models_up_to_a_constant(name):
 def test_gradient(name):
     target = pack(MODELS[name])
     assert max(gradient_error(target, position) for position in positions(MODELS[name])) < 1e-4
+
+
+def test_carried_states_give_the_same_model_and_starts(monkeypatch):
+    model = MODELS["cmsypp"]
+
+    def starting_depletion():
+        return unpack(model, pack(model), starts(model, pack(model), np.random.default_rng(1))).depletion
+
+    plain, points = starting_depletion(), np.array(list(positions(model)))
+    monkeypatch.setattr(posterior, "_LONG_SERIES", YEARS.size - 1)
+    target = pack(model)
+    assert target.function is density.log_posterior_carried
+    assert pack(MODELS["bsm"]).function is density.log_posterior
+    np.testing.assert_allclose(starting_depletion(), plain)
+
+    points[:, 5::2] = density.carry(points, target.constants, target.table, back=True)
+    ours, theirs = np.transpose([(target(x)[0], by_the_book(model, x)) for x in points])
+    np.testing.assert_allclose(ours - ours[0], theirs - theirs[0], rtol=1e-5, atol=0.005)
+    assert max(gradient_error(target, x) for x in points) < 1e-4
 
 
 def test_depletion_stays_under_its_ceilings():

@@ -12,6 +12,9 @@ from fishstock_cmsypp.density import LOG_K, LOG_R, LOG_U, LOG_V, N_GLOBAL, Q_SCO
 from fishstock_cmsypp.model import RANGE_IN_SDS, Draws, Schaefer
 
 _NO_CATCH = 1e-30  # stands in for a catch of 0, as a share of the largest
+# With no index and more years than this, the carried states mix faster. On shorter series the depletion ranges hold
+# much of the path, as an index does, and the plain states are the faster.
+_LONG_SERIES = 100
 _STARTS = 8
 _STARTING_HARVEST = 0.5
 _STARTING_CEILING = 0.9
@@ -24,7 +27,7 @@ def sample_posterior(model: Schaefer, target: Target, draws: int, rng: np.random
         return {
             "r": np.exp(positions[..., LOG_R]),
             "k": np.exp(positions[..., LOG_K]),
-            "depletion": np.exp(density.log_depletion(positions[..., -2], last_ceiling)),
+            "depletion": np.exp(density.log_depletion(_states(target, positions)[..., -1], last_ceiling)),
         }
 
     try:
@@ -48,6 +51,7 @@ def pack(model: Schaefer) -> Target:
 
     table = np.zeros((density.TABLE_ROWS, math.ceil(years / density.LANES) * density.LANES))
     observed = model.index.years - model.years[0]
+    table[density.CATCH, :years] = model.catch / unit
     table[density.LOG_CATCH, :years] = np.log(np.maximum(model.catch / unit, _NO_CATCH))
     table[density.LOG_INDEX, observed] = np.log(model.index.values / unit) - model.q.mean
     table[density.OBSERVED, observed] = 1
@@ -57,7 +61,9 @@ def pack(model: Schaefer) -> Target:
         table[density.LOG_CEILING, place] = 0
         shape = (math.log(prior.low), math.log(prior.high)) if model.soft_ranges else _beta_shapes(prior)
         constants = np.append(constants, [place, *shape])
-    return Target(density.log_posterior, _rounded(constants), _rounded(table), n_global=N_GLOBAL, bandwidth=2)
+    carried = not model.has_index and years > _LONG_SERIES
+    function = density.log_posterior_carried if carried else density.log_posterior
+    return Target(function, _rounded(constants), _rounded(table), n_global=N_GLOBAL, bandwidth=2)
 
 
 def _rounded(values: FloatArray) -> FloatArray:
@@ -97,7 +103,15 @@ def starts(model: Schaefer, target: Target, rng: np.random.Generator) -> FloatAr
         positions[:, Q_SCORE] = np.clip(fitting, -2, 2)
     positions[:, [LOG_V, LOG_U]] = rng.uniform(math.log(0.05**2), math.log(0.15**2), (_STARTS, 2))
     positions[:, N_GLOBAL::2] = log_p - log_ceiling
+    if target.function is density.log_posterior_carried:
+        positions[:, N_GLOBAL::2] = density.carry(positions, constants, target.table, back=True)
     return positions
+
+
+def _states(target: Target, positions: FloatArray) -> FloatArray:
+    if target.function is density.log_posterior_carried:
+        return density.carry(positions, target.constants, target.table)
+    return positions[..., N_GLOBAL::2]
 
 
 def unpack(model: Schaefer, target: Target, positions: FloatArray) -> Draws:
@@ -108,6 +122,6 @@ def unpack(model: Schaefer, target: Target, positions: FloatArray) -> Draws:
         q=np.exp(model.q.mean + model.q.sd * positions[..., Q_SCORE]),
         process_sd=np.exp(positions[..., LOG_V] / 2),
         observation_sd=np.sqrt(model.index_sd**2 + np.exp(positions[..., LOG_U])),
-        depletion=np.exp(density.log_depletion(positions[..., N_GLOBAL::2], log_ceiling)),
+        depletion=np.exp(density.log_depletion(_states(target, positions), log_ceiling)),
         catch=model.catch * np.exp(model.catch_sd * positions[..., N_GLOBAL + 1 :: 2]),
     )
