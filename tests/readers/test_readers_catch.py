@@ -55,6 +55,7 @@ SAME = {
     "dates": "Date,Catch\n31/12/2001,900\n31/12/2002,1200.5\n31/12/2003,1500\n",
     "timestamps": "Year,Catch\n2001-01-01 00:00:00,900\n2002-01-01T00:00:00Z,1200.5\n2003-01-01,1500\n",
     "formatted years": 'Year,Catch\n"2,001",900\n2002.0,1200.5\n2003*,1500\n',
+    "blank start": "year,catch\n2000,NA\n2001,900\n2002,1200.5\n2003,1500\n",
     "blank ends": "year,catch\n2000,NA\n2001,900\n2002,1200.5\n2003,1500\n2004,...\n2005,\n",
     "remarks": 'year,catch,notes\n2001,900,\n2002,1200.5,"two\nlines"\n2003,1500,provisional\n',
     "effort and cpue": "year,effort,landings,cpue\n2001,9,900,100\n2002,10,1200.5,120\n2003,10,1500,150\n",
@@ -153,7 +154,7 @@ def test_each_form_gives_the_clean_stock(read, content):
     assert read("catch", content) == read("catch", CLEAN)
 
 
-@pytest.mark.parametrize("name", sorted(SAME.keys() - {"total with no name", "groups above"}))
+@pytest.mark.parametrize("name", sorted(SAME.keys() - {"total with no name", "groups above", "blank ends"}))
 def test_a_form_that_means_one_thing_gives_no_warning(read, name):
     assert warnings_of(read("catch", SAME[name])) == ""
 
@@ -163,6 +164,11 @@ def test_a_form_that_means_one_thing_gives_no_warning(read, name):
 )
 def test_a_catch_that_looks_like_a_year(read, content):
     assert read("catch", content).catch.values.tolist() == [1950, 900]
+
+
+def test_losing_the_last_years_is_a_warning_until_years_confirms_it(read):
+    assert "the series ends in 2003" in warnings_of(read("catch", SAME["blank ends"]))
+    assert warnings_of(read("catch", SAME["blank ends"], years=[2001, 2003])) == ""
 
 
 def test_the_clean_table(read):

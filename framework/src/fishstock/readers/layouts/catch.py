@@ -93,6 +93,8 @@ def _without_gaps(rows: Dated, years: IntArray, values: FloatArray, keys: CatchK
     every = np.arange(first, last + 1)
     if blank_ends := np.setdiff1d(rows.times.years, every).tolist():
         table.note(f"Left out {spans(blank_ends)}, at the ends of the series, for having no value.")
+        if blank_ends[-1] > last:  # An Excel error reads as an empty cell, and the last year is the one assessed.
+            table.warn(f"{blank_ends[-1]} has no catch, so the series ends in {last}. Set `years` to confirm that.")
     gaps = np.setdiff1d(every, years)
     beyond = gaps[(gaps < years[0]) | (gaps > years[-1])]
     if beyond.size and keys.fill != "zero":
