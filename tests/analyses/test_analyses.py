@@ -8,7 +8,7 @@ from fishstock import Assessment, InputError, LifeHistory, Priors, Series, analy
 from fishstock.analyses.retrospective import mohns_rho
 from fishstock.analyses.scenarios import changes
 from fishstock.analyses.truncation import until
-from fishstock.model import Correction, Record, Scenario
+from fishstock.model import Correction, Prior, Record, Scenario
 from fishstock.testing import simulate
 
 HERE = {"methods": [ECHO], "workers": 1}
@@ -78,6 +78,14 @@ def test_the_default_scenarios_cover_creep_mortality_and_growth():
     assert changed["more creep"].indices[0].creep == 0.02
     assert [changed[f"M {way}"].life_history.m.value for way in ("lower", "higher")] == pytest.approx([0.16, 0.24])
     assert [changed[f"linf {way}"].life_history.linf.value for way in ("lower", "higher")] == pytest.approx([90, 110])
+
+
+def test_the_default_scenarios_keep_the_priors_plausible():
+    used = fishstock.Result(priors={"r": Prior(0.6, 1.8, "toy"), "depletion_end": Prior(0.2, 0.9, "toy")})
+    moved = {change.name: change.stock.priors for change in changes(stock(), used)}
+    assert moved["end depletion prior lower"].depletion_end == (0.1, 0.7)
+    assert moved["end depletion prior higher"].depletion_end == (0.4, 1)
+    assert moved["wider r"].r == pytest.approx((0.6 / 3**0.25, 2))
 
 
 def test_the_largest_green_catch_of_a_noiseless_stock_at_bmsy_is_msy():

@@ -116,10 +116,11 @@ def _projection(
     last = result.year or (stock.catch.years[-1] if stock.catch else 0)
     years = last + 1 + np.arange(paths[0].b_bmsy.shape[1])
     notes = [f"The recent catch is the mean of the last {RECENT_YEARS} years."]
-    if result.record and result.record.b_bmsy:
+    end_prior = result.priors.get("depletion_end")
+    if (result.record and result.record.b_bmsy) or (end_prior and end_prior.default):
         notes.append(
             "Projections start from each method's own estimate, with default priors and no allowance for its track "
-            "record. They are surer than the verdict, and surer than the data allow."
+            "record. They are surer than the data allow."
         )
     return Projection(
         method=result.method,

@@ -11,6 +11,7 @@ from fishstock.model.stock import under
 
 _DEPLETION_SHIFT = 0.2
 _R_WIDENING = 1.5
+_STABLE_R = 2.0  # Above this, a Schaefer stock in yearly steps oscillates.
 _CREEP = 0.02
 _M_CHANGE = 0.2
 _LINF_CHANGE = 0.1
@@ -58,23 +59,26 @@ def _depletion(stock: Stock, used: Mapping[str, Prior]) -> Iterator[Change]:
     for when in ("end", "start"):
         if prior := used.get(f"depletion_{when}"):
             for word, shift in [("lower", -_DEPLETION_SHIFT), ("higher", _DEPLETION_SHIFT)]:
-                description = f"The prior for B/k at the {when} is {_DEPLETION_SHIFT} {word}, within 0.01 to 1."
+                description = f"The prior for B/k at the {when} is up to {_DEPLETION_SHIFT} {word}."
                 moved = _with_priors(stock, **{f"depletion_{when}": _shifted(prior, shift)})
                 yield Change(f"{when} depletion prior {word}", description, moved)
 
 
 def _shifted(prior: Prior, shift: float) -> tuple[float, float]:
-    """Move a range, keeping it within 0.01 to 1, and at least 0.1 wide unless it was narrower."""
+    """Move a range, keeping it within 0.01 to 1, and at least 0.1 wide unless it was narrower.
+
+    Its lower end at most halves. A method that reads the range in logs would take one that reached 0.01 for no prior.
+    """
     width = min(max(prior.high - prior.low, 0.01), 0.1)
-    low = min(max(prior.low + shift, 0.01), 1 - width)
+    low = min(max(prior.low + shift, prior.low / 2, 0.01), 1 - width)
     return round(low, 6), round(min(max(prior.high + shift, low + width), 1.0), 6)
 
 
 def _wider_r(stock: Stock, used: Mapping[str, Prior]) -> Iterator[Change]:
     if (prior := used.get("r")) and 0 < prior.low < prior.high <= 5:
         factor = math.pow(prior.high / prior.low, (_R_WIDENING - 1) / 2)
-        wider = _with_priors(stock, r=(prior.low / factor, min(prior.high * factor, 5.0)))
-        yield Change("wider r", f"The prior range of r is {_R_WIDENING} times as wide, in logs.", wider)
+        wider = _with_priors(stock, r=(prior.low / factor, max(min(prior.high * factor, _STABLE_R), prior.high)))
+        yield Change("wider r", f"The prior range of r is up to {_R_WIDENING} times as wide, in logs.", wider)
 
 
 def _creep(stock: Stock) -> Iterator[Change]:

@@ -10,7 +10,7 @@ from fishstock.dynamics import FMSY_OVER_M
 from fishstock.model import Correction, Estimate, Evidence, Opinion, Result, Status
 from fishstock.verdict.probability import Z95, log_spread, p_below, probabilities
 
-_NO_RECORD = "No track record covers this run, so it is taken as given."
+_NO_RECORD = "No track record covers this method with these priors, so it is taken as given."
 _OUTSIDE = "Outside evidence has no track record, so it is taken as given."
 _NOT_CORRECTED = "Here it is taken as given."
 
