@@ -4,10 +4,12 @@ from functools import partial
 
 import numpy as np
 from attrs import evolve
+from numpy.typing import NDArray
 
 from fishstock import Estimate, LengthFrequency, MethodError, Result, Series, Status, Stock
 from fishstock.dynamics import (
     FMSY_OVER_M,
+    TARGET_SPR,
     LengthClasses,
     LengthTraits,
     draw_trait,
@@ -76,10 +78,14 @@ def _assess(
     kept = {name: draws[name][:, -1] for name in ("spr", "f_m", "sl50", "sl95")}
     kept |= {"f_fmsy": kept["f_m"] / FMSY_OVER_M}
     shares = expected_shares(sample.edges, best, linf, mortality, cv_linf)
+    p_overfished = _chance(last["spr"].value < TARGET_SPR, kept["spr"] < TARGET_SPR, "SPR", notes)
+    p_overfishing = _chance(last["f_m"].value > FMSY_OVER_M, kept["f_m"] > FMSY_OVER_M, "F/M", notes)
     return Result(
         label=sample.name,
         year=year,
         status=_status(last["spr"], last["f_m"]),
+        p_overfished=p_overfished,
+        p_overfishing=p_overfishing,
         parameters={"sl50": last["sl50"], "sl95": last["sl95"]},
         series=series,
         priors=_priors(traits),
@@ -112,6 +118,15 @@ def _usable_years(sample: LengthClasses, longest: float) -> tuple[LengthClasses,
 def _quantities(sample: LengthClasses, fishery: Fishery, lives: Lives, cv_linf: float) -> dict[str, FloatArray]:
     ratio = spr(sample, fishery, lives, cv_linf)
     return {"spr": ratio, "spr_smoothed": smooth(ratio), "f_m": fishery.f_m, "sl50": fishery.sl50, "sl95": fishery.sl95}
+
+
+def _chance(in_best_fit: bool, in_refits: NDArray[np.bool_], name: str, notes: list[str]) -> float:
+    """Return the share of refits past a threshold, or a half, with a note, where most contradict the best fit."""
+    share = float(in_refits.mean())
+    if share == 0.5 or (share > 0.5) == in_best_fit:
+        return share
+    notes.append(f"The best fit and most refits put {name} on opposite sides of its threshold, so the chance is even.")
+    return 0.5
 
 
 def _status(ratio: Estimate, f_m: Estimate) -> Status:
