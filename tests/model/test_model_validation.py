@@ -88,6 +88,15 @@ def test_full_draws_and_seconds_take_no_part_in_equality():
     assert result.to_frame()[["quantity", "value"]].to_numpy().tolist() == [["spr", 0.3]]
 
 
+def test_draws_reach_arviz_by_chain_and_in_order():
+    pytest.importorskip("arviz")
+    draws = np.arange(40.0).reshape(4, 10)
+    result = Result(draws={"r": draws})
+    assert (result.to_arviz().posterior["r"].transpose("chain", "draw").to_numpy() == draws).all()
+    with pytest.raises(ValueError, match="run the method again"):
+        Result.from_json(result.to_json()).to_arviz()
+
+
 def test_a_newer_format_is_refused_with_the_version_that_it_needs():
     with pytest.raises(InputError, match=r"format 2.*fishstock-core 3\.1"):
         Assessment.from_dict({"format": 2, "provenance": {"versions": {"fishstock-core": "3.1"}}})

@@ -8,6 +8,7 @@ from fishstock.analyses.refits import methods_behind, refit, run_all, why_not_co
 from fishstock.analyses.truncation import until
 from fishstock.method import Method
 from fishstock.model import Assessment, InputError, Peel, Result, Retrospective, Series, Stock
+from fishstock.model.titles import title_of
 from fishstock.progress import Progress, unseen
 from fishstock.verdict.opinions import has_say
 
@@ -95,7 +96,7 @@ def _prior_notes(result: Result, stock: Stock, earliest: int) -> Iterator[str]:
 def _concerns(found: Sequence[Retrospective]) -> Iterator[str]:
     low, high = RHO_RANGE
     for one in found:
-        title = Result(method=one.method, label=one.label).title
+        title = title_of(one)
         outside = {name: rho for name, rho in one.rho.items() if not low <= rho <= high}
         if outside:
             figures = " and ".join(f"{rho:+.3f} for {_STATUS_SERIES.get(name, name)}" for name, rho in outside.items())

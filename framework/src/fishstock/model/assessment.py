@@ -16,7 +16,7 @@ from fishstock.model.verdict import Verdict
 if TYPE_CHECKING:
     import pandas as pd
 
-#: The version of the stock file and of the assessment JSON.
+#: The newest format of assessment JSON that this version reads.
 FORMAT = 1
 
 

@@ -13,6 +13,7 @@ from fishstock.model.errors import Fault
 from fishstock.model.estimates import Estimate, Prior, ReferencePoints, Series, Status
 from fishstock.model.fits import Curve, IndexFit, LengthFit, Surface
 from fishstock.model.record import Record
+from fishstock.model.titles import title_of
 from fishstock.model.values import FloatArray, floats
 
 if TYPE_CHECKING:
@@ -108,7 +109,7 @@ class Result(Model):
     @property
     def title(self) -> str:
         """The method's name, with the label if there is one."""
-        return self.method if self.label is None else f"{self.method} ({self.label})"
+        return title_of(self)
 
     def to_frame(self) -> "pd.DataFrame":
         """Return a row for each estimate: method, label, year, group, quantity, value, low and high."""

@@ -9,6 +9,7 @@ from fishstock.model import checks
 from fishstock.model.base import Model, checked, frame
 from fishstock.model.estimates import Estimate
 from fishstock.model.settings import Scheme
+from fishstock.model.titles import title_of
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -43,7 +44,7 @@ class Opinion(Model):
     @property
     def title(self) -> str:
         """The method's or the evidence's name, with the label if there is one."""
-        return self.method if self.label is None else f"{self.method} ({self.label})"
+        return title_of(self)
 
 
 @final

@@ -147,7 +147,6 @@ class Document:
     title: str
     blocks: list[Block] = field(converter=_blocks)
     subject: str = ""
-    byline: str = ""
     sortable: bool = False
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 
 from fishstock.model import Assessment, Result, Stock
+from fishstock.model.titles import title_of
 from fishstock.report import words
 from fishstock.report.document import Block, Chart, Document, Paragraph, Section, points
 from fishstock.report.figures import analyses as analysis_figures
@@ -124,9 +125,9 @@ def _finding(result: Result) -> str:
 
 def _retrospective(assessment: Assessment) -> Section:
     found = assessment.retrospectives
-    notes = [(words.title(one), note) for one in found for note in one.notes]
+    notes = [(title_of(one), note) for one in found for note in one.notes]
     dropped = [
-        (words.title(one), f"The refit to {peel.year} was not used: {peel.reason}")
+        (title_of(one), f"The refit to {peel.year} was not used: {peel.reason}")
         for one in found
         for peel in one.peels
         if peel.reason
@@ -154,7 +155,7 @@ def _sensitivity(assessment: Assessment) -> Section:
 
 
 def _projections(assessment: Assessment) -> Section:
-    notes = [(words.title(one), note) for one in assessment.projections for note in one.notes]
+    notes = [(title_of(one), note) for one in assessment.projections for note in one.notes]
     blocks: list[Block | None] = [analyses.advice_table(assessment), points("About the projections", _by_note(notes))]
     for one in assessment.projections:
         blocks += [analysis_figures.projection_chart(one, assessment), analyses.strategy_matrix(one, assessment)]

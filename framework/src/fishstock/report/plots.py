@@ -9,7 +9,8 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from matplotlib.figure import Figure
 
 from fishstock.model import Assessment, InputError, Projection, Result, Retrospective, Stock
-from fishstock.report import changes, words
+from fishstock.model.titles import title_of
+from fishstock.report import changes
 from fishstock.report.document import Chart, present
 from fishstock.report.figures import (
     analyses,
@@ -156,7 +157,7 @@ def _of_method(
     label: str | None,
 ) -> Figure:
     choices = [
-        (words.title(one), method in (None, one.method, words.title(one)) and label in (None, one.label), chart)
+        (title_of(one), method in (None, one.method, title_of(one)) and label in (None, one.label), chart)
         for one, chart in charts
         if chart
     ]

@@ -8,6 +8,7 @@ from rich.table import Table
 from rich.text import Text
 
 from fishstock.model import Assessment, Prior, Projection, Result, Sensitivity, Verdict
+from fishstock.model.titles import title_of
 from fishstock.text import interval, listed, number, percent, printable
 from fishstock.verdict.weighing import STARTING_REASON
 
@@ -151,7 +152,7 @@ def _analyses(assessment: Assessment, unit: str) -> Iterator[RenderableType]:
         names = list(dict.fromkeys(name for one in assessment.retrospectives for name in one.rho))
         rows = [
             [
-                Result(method=one.method, label=one.label).title,
+                title_of(one),
                 f"{sum(peel.reason is None for peel in one.peels)} of {len(one.peels)}",
                 *(f"{one.rho[name]:+.2f}" if name in one.rho else "" for name in names),
             ]
@@ -190,6 +191,6 @@ def _projections(projections: Sequence[Projection], unit: str) -> Iterator[Rende
     ]
     largest = ["none" if one.largest_catch is None else number(one.largest_catch) for one in projections]
     rows.append([f"Largest for {first.probability:.0%}", "", *largest])
-    titles = [Result(method=one.method, label=one.label).title for one in projections]
+    titles = [title_of(one) for one in projections]
     yield table([f"Catch ({unit})", "Of recent", *titles], rows)
     yield bullets(dict.fromkeys(note for one in projections for note in one.notes))

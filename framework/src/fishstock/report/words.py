@@ -1,10 +1,10 @@
 """How the report names quantities and writes values."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Protocol
 
 from fishstock.dynamics import FMSY_OVER_M, TARGET_SPR
 from fishstock.model import Estimate, IntArray, Result, Stock
+from fishstock.model.titles import Labelled
 from fishstock.text import interval, listed, number
 
 #: The value of each quantity at which the status changes.
@@ -36,14 +36,6 @@ _LABELS = {
     "rhat_max": "Largest R-hat",
     "divergences": "Divergences",
 }
-
-
-class _Labelled(Protocol):
-    @property
-    def method(self) -> str: ...
-
-    @property
-    def label(self) -> str | None: ...
 
 
 def threshold(name: str, result: Result) -> float | None:
@@ -90,12 +82,7 @@ def with_unit(text: str, unit: str) -> str:
     return f"{text} ({unit})" if unit else text
 
 
-def title(item: _Labelled) -> str:
-    """Return the title of the result that an analysis belongs to."""
-    return item.method if item.label is None else f"{item.method} ({item.label})"
-
-
-def same_result(first: _Labelled, second: _Labelled) -> bool:
+def same_result(first: Labelled, second: Labelled) -> bool:
     return (first.method, first.label) == (second.method, second.label)
 
 

@@ -37,10 +37,6 @@ class Choose(Protocol):
     def __call__(self, question: str, options: Sequence[_T], /) -> _T: ...
 
 
-def plainest(_: str, options: Sequence[_T], /) -> _T:
-    return options[0]
-
-
 _YEARS = 60
 
 _SPECIES: dict[str, dict[str, Any]] = {

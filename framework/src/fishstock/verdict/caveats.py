@@ -7,7 +7,7 @@ from fishstock.text import listed, number, percent
 from fishstock.verdict.judgement import QUESTIONS, Question, answer, by_line, in_conflict
 from fishstock.verdict.opinions import Voice
 from fishstock.verdict.probability import ASSUMED_LOG_SD
-from fishstock.verdict.weighing import STALE_AFTER, Panel, answers, pooled
+from fishstock.verdict.weighing import STALE_AFTER, Panel, counted, pooled
 
 _NEAR_MSY = 0.9
 _EVENTS = {"overfished": "the stock is overfished", "overfishing": "overfishing is occurring"}
@@ -16,13 +16,13 @@ _EVENTS = {"overfished": "the stock is overfished", "overfishing": "overfishing 
 def caveats(
     panels: Sequence[Panel], lines: Sequence[Line], results: Sequence[Result], stock: Stock | None
 ) -> Iterator[Caveat]:
-    counted = [voice for panel in panels if panel.weight for voice in panel.voices if answers(voice)]
+    voices = counted(panels)
     yield from _conflicts(lines)
-    yield from _weak_footing(counted)
+    yield from _weak_footing(voices)
     if stock:
         yield from _about_the_catch(stock, panels)
     yield from sorted(set(_left_out(results)), key=lambda caveat: (caveat.code, caveat.text))
-    yield from _stale(counted)
+    yield from _stale(voices)
     yield from (Caveat("note", note) for note in (stock.notes if stock else ()))
 
 
@@ -52,20 +52,20 @@ def _conflicts(lines: Sequence[Line]) -> Iterator[Caveat]:
             yield Caveat("conflict", f"The lines of evidence disagree: the chance that {_EVENTS[question]} is {each}.")
 
 
-def _weak_footing(counted: Sequence[Voice]) -> Iterator[Caveat]:
-    if {voice.line for voice in counted} == {"catch"}:
+def _weak_footing(voices: Sequence[Voice]) -> Iterator[Caveat]:
+    if {voice.line for voice in voices} == {"catch"}:
         yield Caveat(
             "catch_only",
-            f"All the evidence ({_titles(counted)}) comes from the catch, so the status mostly repeats the prior for "
+            f"All the evidence ({_titles(voices)}) comes from the catch, so the status mostly repeats the prior for "
             "depletion in the last year. An index of abundance or a length sample would test it.",
         )
-    if defaulted := [voice for voice in counted if voice.default_end_prior]:
+    if defaulted := [voice for voice in voices if voice.default_end_prior]:
         yield Caveat(
             "default_prior",
             f"For {_titles(defaulted)}, the prior for depletion in the last year was set by a rule. "
             "Set priors.depletion_end if you know more than the catch shows.",
         )
-    if bare := [voice for voice in counted if voice.bare]:
+    if bare := [voice for voice in voices if voice.bare]:
         yield Caveat(
             "no_interval",
             f"A value from {_titles(bare)} has no interval, so it was given a log-scale sd of {ASSUMED_LOG_SD}.",
@@ -100,8 +100,8 @@ def _left_out(results: Sequence[Result]) -> Iterator[Caveat]:
             yield Caveat("not_converged", f"{result.title} did not converge{detail}, and has no say.")
 
 
-def _stale(counted: Sequence[Voice]) -> Iterator[Caveat]:
-    for opinion in (voice.opinion for voice in counted if voice.opinion.stale):
+def _stale(voices: Sequence[Voice]) -> Iterator[Caveat]:
+    for opinion in (voice.opinion for voice in voices if voice.opinion.stale):
         yield Caveat(
             "stale_evidence",
             f"{opinion.title} ends in {opinion.year}, over {STALE_AFTER} years before the latest evidence, "

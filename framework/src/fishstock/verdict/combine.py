@@ -6,7 +6,7 @@ from fishstock.model import InputError, Result, Stock, Verdict, VerdictSettings
 from fishstock.verdict import judgement
 from fishstock.verdict.caveats import caveats, reversals
 from fishstock.verdict.opinions import voices
-from fishstock.verdict.weighing import Panel, across, answers, mean, panels, pooled
+from fishstock.verdict.weighing import Panel, across, counted, mean, panels, pooled
 
 
 def combine(
@@ -24,8 +24,8 @@ def combine(
     lines = [panel.to_line() for panel in weighed]
     chances = _chances(weighed)
     raw = _chances(panels(voices(given, evidence, recalibrate=False), settings.weights))
-    counted = [voice.opinion for panel in weighed if panel.weight for voice in panel.voices if answers(voice)]
-    year = max((opinion.year for opinion in counted if opinion.year is not None), default=None)
+    opinions = [voice.opinion for voice in counted(weighed)]
+    year = max((opinion.year for opinion in opinions if opinion.year is not None), default=None)
     overfished, overfishing = (judgement.answer(chances[question]) for question in judgement.QUESTIONS)
     b_bmsy = pooled(weighed, lambda voice: voice.opinion.b_bmsy)
     confidence, reason = judgement.confidence(lines, chances)
@@ -41,7 +41,7 @@ def combine(
         scheme=settings.scheme,
         category=judgement.category(settings.scheme, overfished, overfishing, b_bmsy),
         confidence=confidence,
-        recalibrated=any(opinion.recalibrated for opinion in counted),
+        recalibrated=any(opinion.recalibrated for opinion in opinions),
         raw_p_overfished=raw["overfished"],
         raw_p_overfishing=raw["overfishing"],
         lines=lines,

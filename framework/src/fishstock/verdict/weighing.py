@@ -63,6 +63,11 @@ def panels(voices: Sequence[Voice], weights: Mapping[str, Weight]) -> list[Panel
     return [_panel(line, [voice for voice in marked if voice.line == line], weights.get(line)) for line in lines]
 
 
+def counted(lines: Sequence[Panel]) -> list[Voice]:
+    """Return the voices that have a part in the answer."""
+    return [voice for panel in lines if panel.weight for voice in panel.voices if answers(voice)]
+
+
 def across(lines: Sequence[Panel], pick: Callable[[Voice], _T | None]) -> list[tuple[float, _T]]:
     """Return what `pick` finds in every line that counts, weighted by the line's weight and the voice's share."""
     return [(panel.weight * share, value) for panel in lines if panel.weight for share, value in panel.shares(pick)]

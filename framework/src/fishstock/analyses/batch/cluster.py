@@ -38,9 +38,9 @@ def each_on_cluster(
             logging.getLogger("fishstock").info("The cluster has no workers yet. Waiting for them.")
         waiting, running = iter(stocks), dict[Any, Pending]()
         while True:
-            if client.status != "running":
-                raise InputError(f"{address}: the scheduler was lost. Run the batch again to finish the rest.")
             try:
+                if client.status != "running":
+                    raise ConnectionError
                 room = _QUEUED * max(sum(client.nthreads().values()), 1) - len(running)
                 for pending in islice(waiting, max(room, 0)):
                     running[client.submit(_task, pending.stock, settings, key=f"fishstock-{uuid.uuid4()}")] = pending

@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.colors import to_hex
 
 from fishstock.model import Assessment, Estimate, Projection, Result, Retrospective, Sensitivity, Series, Verdict
+from fishstock.model.titles import title_of
 from fishstock.report import words
 from fishstock.report.document import Chart, Panel, chart
 from fishstock.report.figures import marks
@@ -53,7 +54,7 @@ def retrospective_chart(retrospective: Retrospective, assessment: Assessment) ->
         "The black line and its 95% band use all the data. Each coloured line is a refit on the data up to the year of "
         "its end point. End points that fall on one side of the black line show a bias that new data keep correcting."
     )
-    name = words.title(retrospective)
+    name = title_of(retrospective)
     return chart(f"{name}-retrospective", f"Retrospective analysis: {name}", parts, caption)
 
 
@@ -113,7 +114,7 @@ def _scenarios(axes: Axes, rows: list[Row], chance: bool) -> None:
 def projection_chart(projection: Projection, assessment: Assessment) -> Chart | None:
     if not projection.catches.size:
         return None
-    unit, name = catch_unit(assessment.stock), words.title(projection)
+    unit, name = catch_unit(assessment.stock), title_of(projection)
     history = _result_of(projection, assessment).series.get("b_bmsy")
     paths = Panel(
         words.with_unit("Biomass under each catch", unit),

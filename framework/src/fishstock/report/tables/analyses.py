@@ -4,7 +4,7 @@ import math
 
 from fishstock.analyses.retrospective import RHO_RANGE
 from fishstock.model import Assessment, Estimate, Projection, Sensitivity, Status, Verdict
-from fishstock.report import words
+from fishstock.model.titles import title_of
 from fishstock.report.document import Cell, Table, Toned
 from fishstock.report.standing import fitted_results
 from fishstock.report.tables.build import category, strong, table
@@ -19,7 +19,7 @@ def rho_table(assessment: Assessment) -> Table | None:
     names = list(dict.fromkeys(name for one in assessment.retrospectives for name in one.rho))
     rows = [
         [
-            words.title(one),
+            title_of(one),
             f"{sum(peel.reason is None for peel in one.peels)} of {len(one.peels)}",
             *(_rho(one.rho.get(name)) for name in names),
         ]
@@ -58,13 +58,11 @@ def refits_table(assessment: Assessment) -> Table | None:
     refits = [(one.name, refit) for one in assessment.sensitivities for refit in one.refits]
     bases = {result.title: result for result in fitted_results(assessment)}
     rows: list[list[Cell]] = []
-    for title in dict.fromkeys(words.title(refit) for _, refit in refits):
+    for title in dict.fromkeys(title_of(refit) for _, refit in refits):
         rows.append([title])
         if base := bases.get(title):
             rows.append(["As assessed", *_estimates(base.status, base.reference_points.msy), ""])
-        rows += [
-            [name, *_estimates(one.status, one.msy), one.reason] for name, one in refits if words.title(one) == title
-        ]
+        rows += [[name, *_estimates(one.status, one.msy), one.reason] for name, one in refits if title_of(one) == title]
     header = [
         "Scenario",
         "B/Bmsy",
@@ -91,7 +89,7 @@ def advice_table(assessment: Assessment) -> Table | None:
     unit = catch_unit(assessment.stock)
     rows: list[list[Cell]] = [
         [
-            words.title(one),
+            title_of(one),
             int(one.years[-1]),
             f"{100 * one.probability:g}%",
             amount(one.recent_catch),
@@ -128,7 +126,7 @@ def _of_recent(catch: float, projection: Projection) -> str:
 
 
 def strategy_matrix(projection: Projection, assessment: Assessment) -> Table | None:
-    columns, name = horizons(projection), words.title(projection)
+    columns, name = horizons(projection), title_of(projection)
     rows: list[list[Cell]] = []
     for row, catch in enumerate(projection.catches):
         risks = [
